@@ -1,0 +1,36 @@
+# One library and one test program for each part, so that the linker enforces who may use whom.
+
+# larder_part(NAME [USES target...]) builds the current directory's sources, except main.cc, as
+# the library larder_NAME.
+function(larder_part name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" USES)
+  file(GLOB sources CONFIGURE_DEPENDS *.cc)
+  list(FILTER sources EXCLUDE REGEX "/main\\.cc$")
+  add_library(larder_${name} STATIC ${sources})
+  target_include_directories(larder_${name} PUBLIC ${PROJECT_SOURCE_DIR}/include
+                                            PRIVATE ${PROJECT_SOURCE_DIR}/src)
+  target_link_libraries(larder_${name} PUBLIC ${arg_USES})
+endfunction()
+
+# larder_program(NAME PART) links the current directory's main.cc as NAME, at the top of the build.
+function(larder_program name part)
+  add_executable(${name} main.cc)
+  target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/src)
+  target_link_libraries(${name} PRIVATE larder_${part})
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+endfunction()
+
+# larder_part_test(PART) builds tests/PART as the program PART_test.
+function(larder_part_test part)
+  file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/${part}/*.cc)
+  if(NOT sources OR NOT TARGET larder_${part})
+    return()
+  endif()
+  add_executable(${part}_test ${sources})
+  target_include_directories(${part}_test PRIVATE ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR})
+  target_compile_definitions(${part}_test PRIVATE LARDER_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  # Optimising GoogleTest's macros takes longer than running the tests does.
+  target_compile_options(${part}_test PRIVATE -O0)
+  target_link_libraries(${part}_test PRIVATE larder_${part} GTest::gmock_main)
+  gtest_discover_tests(${part}_test DISCOVERY_MODE PRE_TEST PROPERTIES LABELS unit TIMEOUT 300)
+endfunction()
