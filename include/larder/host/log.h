@@ -1,0 +1,40 @@
+// Where glog's LOG() lines go.
+//
+// A thread that logs only adds its line to a bounded queue, which a thread of the Log writes out.
+// So a closed or stalled stream or a full disk costs lines, which are counted and reported once
+// writing works again, and never holds up a client.
+
+#ifndef LARDER_HOST_LOG_H_
+#define LARDER_HOST_LOG_H_
+
+#include <memory>
+#include <string>
+
+namespace larder {
+
+struct LogSettings {
+  // Empty, or after a warning if it cannot be opened: stderr. Lines in a file carry the time, and
+  // errors go to stderr as well, so that whoever starts the server sees why it did not.
+  std::string file;
+};
+
+// One at a time in a process. LOG(INFO) lines appear as they are, LOG(WARNING) lines after
+// "larder: warning: " and LOG(ERROR) lines after "larder: ".
+class Log {
+ public:
+  explicit Log(const LogSettings& settings);
+  Log(const Log&) = delete;
+  Log& operator=(const Log&) = delete;
+  ~Log();  // Flushes.
+
+  // Waits until the lines so far are written, but not for long if the stream is stalled.
+  void Flush();
+
+ private:
+  class Sink;
+  std::unique_ptr<Sink> sink_;
+};
+
+}  // namespace larder
+
+#endif  // LARDER_HOST_LOG_H_
