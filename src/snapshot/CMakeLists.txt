@@ -1,0 +1,1 @@
+larder_part(snapshot USES larder_base PkgConfig::xxhash)
