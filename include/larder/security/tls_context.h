@@ -1,7 +1,7 @@
 // The server's side of TLS, on OpenSSL, which is not initialised until a TlsContext is created.
 //
 // A channel keeps the certificates that it was accepted with, so a reload disturbs no connection.
-// A session resumes only with those certificates, and only on the kind of listener that made it.
+// A session resumes only with those certificates, and only where clients are checked alike.
 
 #ifndef LARDER_SECURITY_TLS_CONTEXT_H_
 #define LARDER_SECURITY_TLS_CONTEXT_H_

@@ -1,0 +1,1 @@
+larder_part(host USES larder_base PkgConfig::seccomp PkgConfig::systemd)

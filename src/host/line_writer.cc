@@ -1,0 +1,122 @@
+#include "host/line_writer.h"
+
+#include <fmt/format.h>
+#include <poll.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <condition_variable>
+#include <csignal>
+#include <mutex>
+#include <string>
+#include <utility>
+
+#include "larder/base/background_thread.h"
+
+namespace larder {
+namespace {
+
+// Returns what could not be written.
+std::string_view WriteOrGiveUp(int fd, std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t count = write(fd, bytes.data(), bytes.size());
+    if (count > 0) {
+      bytes.remove_prefix(static_cast<size_t>(count));
+    } else if (count < 0 && errno == EAGAIN) {
+      pollfd stream = {.fd = fd, .events = POLLOUT};
+      poll(&stream, 1, -1);
+    } else if (count == 0 || errno != EINTR) {
+      break;
+    }
+  }
+  return bytes;
+}
+
+bool WriteLossNotice(int fd, size_t lines) {
+  fmt::memory_buffer notice;
+  fmt::format_to(fmt::appender(notice), "larder: warning: {} log lines were lost\n", lines);
+  return WriteOrGiveUp(fd, {notice.data(), notice.size()}).empty();
+}
+
+// A thread that starts with all signals blocked can take none that is meant for the server.
+template <typename Function>
+std::thread StartDeafThread(Function function) {
+  sigset_t all{};
+  sigset_t old{};
+  sigfillset(&all);
+  pthread_sigmask(SIG_SETMASK, &all, &old);
+  std::thread thread(std::move(function));
+  pthread_sigmask(SIG_SETMASK, &old, nullptr);
+  return thread;
+}
+
+}  // namespace
+
+struct LineWriter::Queue {
+  void WriteUntilClosed() {
+    NameThisThread("larder-log");
+    const int fd = file ? file.get() : STDERR_FILENO;
+    size_t unreported = 0;
+    std::unique_lock lock(mutex);
+    while (true) {
+      filled.wait(lock, [this] { return closed || !waiting.empty(); });
+      if (closed) return;
+      writing.swap(waiting);
+      unreported += std::exchange(refused, 0);
+      lock.unlock();
+      unreported += static_cast<size_t>(std::ranges::count(WriteOrGiveUp(fd, writing), '\n'));
+      if (unreported > 0 && WriteLossNotice(fd, unreported)) unreported = 0;
+      lock.lock();
+      writing.clear();
+      written.notify_all();
+    }
+  }
+
+  UniqueFd file;
+  std::mutex mutex;  // Guards the rest. The thread reads `writing` without it.
+  std::condition_variable filled;
+  std::condition_variable written;
+  std::string waiting;
+  std::string writing;
+  size_t refused = 0;  // Lines for which `waiting` had no room.
+  bool closed = false;
+};
+
+LineWriter::LineWriter(UniqueFd file) : queue_(std::make_shared<Queue>()) {
+  queue_->file = std::move(file);
+  queue_->waiting.reserve(kMaxQueuedBytes);
+  queue_->writing.reserve(kMaxQueuedBytes);
+  thread_ = StartDeafThread([queue = queue_] { queue->WriteUntilClosed(); });
+}
+
+LineWriter::~LineWriter() {
+  std::unique_lock lock(queue_->mutex);
+  queue_->closed = true;
+  queue_->filled.notify_one();
+  const bool in_a_write = !queue_->writing.empty();
+  lock.unlock();
+  if (in_a_write) {
+    thread_.detach();
+  } else {
+    thread_.join();
+  }
+}
+
+void LineWriter::Add(std::string_view prefix, std::string_view text) {
+  const std::lock_guard lock(queue_->mutex);
+  if (queue_->waiting.size() + prefix.size() + text.size() >= kMaxQueuedBytes) {
+    ++queue_->refused;
+    return;
+  }
+  queue_->waiting.append(prefix).append(text).push_back('\n');
+  queue_->filled.notify_one();
+}
+
+bool LineWriter::Flush(std::chrono::milliseconds patience) {
+  std::unique_lock lock(queue_->mutex);
+  return queue_->written.wait_for(
+      lock, patience, [this] { return queue_->waiting.empty() && queue_->writing.empty(); });
+}
+
+}  // namespace larder
