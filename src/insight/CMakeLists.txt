@@ -1,0 +1,1 @@
+larder_part(insight USES larder_base)

@@ -1,0 +1,212 @@
+#include "insight/sizing_model.h"
+
+#include <algorithm>
+#include <string>
+
+#include "larder/base/numbers.h"
+
+namespace larder {
+namespace {
+
+// The simulation may see this many requests a second, and a burst ahead of that.
+constexpr int64_t kSimulatedPerSecond = 10'000;
+constexpr Nanoseconds kRequestPrice = Nanoseconds(std::chrono::seconds(1)) / kSimulatedPerSecond;
+constexpr Nanoseconds kBurstCredit = std::chrono::seconds(10);
+// What a narrower sample gets to prove that it is narrow enough.
+constexpr Nanoseconds kTrialCredit = 1000 * kRequestPrice;
+constexpr uint32_t kFewestTickets = 256;
+
+constexpr std::chrono::seconds kReviewPeriod(60);
+constexpr double kFadePerReview = 0.87;  // Half in five minutes.
+constexpr double kWarmUpWeight = 0.25;
+constexpr double kSampledReadsToReport = 1000;
+constexpr double kSampledReadsToFade = 20'000;
+
+uint32_t TicketOf(uint64_t hash) { return static_cast<uint32_t>(hash); }
+double ShareUpTo(uint32_t last_ticket) { return (last_ticket + 1.0) / (UINT32_MAX + 1.0); }
+
+MiniTime ToMiniTime(int64_t seconds) {
+  return static_cast<MiniTime>(std::clamp<int64_t>(seconds, 0, kMiniNever));
+}
+
+MiniTime ExpiryAfter(int64_t ttl, Nanoseconds now) {
+  if (ttl == 0 || ttl >= kMiniNever) return kMiniNever;
+  if (ttl < 0) return 0;
+  return ToMiniTime(std::chrono::round<std::chrono::seconds>(now).count() + ttl);
+}
+
+std::string AsRatio(double ratio) { return fmt::format("{:.4f}", ratio); }
+
+}  // namespace
+
+// The small caches get more than their share of the slots: until the real cache has filled, all of
+// them hold the same keys.
+SizingModel::SizingModel(uint64_t memory_limit_bytes)
+    : sizes_{{{4, MiniCache(4608)},
+              {2, MiniCache(2304)},
+              {1, MiniCache(1280)},
+              {0.5, MiniCache(1024)},
+              {0.25, MiniCache(768)}}},
+      memory_limit_(memory_limit_bytes) {
+  FitCapacities();
+}
+
+void SizingModel::CountRead(bool hit, uint32_t weight, Nanoseconds now) {
+  CatchUp(now);
+  reads_ += weight;
+  if (!hit) real_misses_ += weight;
+}
+
+void SizingModel::Read(uint64_t hash, bool real_hit, uint32_t footprint, Nanoseconds now) {
+  if (!Admit(hash, now)) return;
+  const bool counted = TicketOf(hash) <= last_counted_ticket_;
+  const double weight = counted ? 1 / ShareUpTo(last_counted_ticket_) : 0;
+  if (counted) ++sampled_reads_;
+
+  std::optional<MiniTime> expiry;  // A read does not tell it, but a larger cache may know it.
+  for (Size& size : sizes_) {
+    if (const std::optional<MiniTime> found = size.cache.Read(hash, real_hit)) {
+      expiry = found;
+      continue;
+    }
+    size.misses += weight;
+    if (real_hit) Store(size.cache, hash, footprint, expiry);
+  }
+}
+
+void SizingModel::Write(uint64_t hash, uint32_t footprint, std::optional<int64_t> ttl,
+                        Nanoseconds now) {
+  if (!Admit(hash, now)) return;
+  std::optional<MiniTime> expiry;
+  if (ttl) expiry = ExpiryAfter(*ttl, now);
+  for (Size& size : sizes_) Store(size.cache, hash, footprint, expiry);
+}
+
+void SizingModel::Touch(uint64_t hash, int64_t ttl, Nanoseconds now) {
+  if (!Admit(hash, now)) return;
+  for (Size& size : sizes_) size.cache.Touch(hash, ExpiryAfter(ttl, now));
+}
+
+void SizingModel::Delete(uint64_t hash, Nanoseconds now) {
+  if (!Admit(hash, now)) return;
+  for (Size& size : sizes_) size.cache.Delete(hash);
+}
+
+void SizingModel::Flush(std::chrono::seconds delay, Nanoseconds now) {
+  CatchUp(now);
+  flush_time_ = now + std::clamp<std::chrono::seconds>(delay, {}, std::chrono::years(100));
+}
+
+bool SizingModel::Admit(uint64_t hash, Nanoseconds now) {
+  if (TicketOf(hash) > last_ticket_) return false;
+  CatchUp(now);
+  ++requests_since_review_;
+  paid_until_ = std::max(paid_until_, now) + kRequestPrice;
+  if (paid_until_ > now + kBurstCredit) {
+    // This is also how a very hot key leaves the sample.
+    paid_until_ = now + kBurstCredit - kTrialCredit;
+    Narrow();
+  }
+  return TicketOf(hash) <= last_ticket_;
+}
+
+void SizingModel::Store(MiniCache& cache, uint64_t hash, uint32_t footprint,
+                        std::optional<MiniTime> expiry) {
+  if (TicketOf(hash) > last_ticket_) return;
+  cache.Write(hash, footprint, expiry);
+  if (cache.slots_used() == 1) Narrow();
+}
+
+void SizingModel::CatchUp(Nanoseconds now) {
+  if (flush_time_ && now >= *flush_time_) {
+    flush_time_.reset();
+    for (Size& size : sizes_) size.cache.RemoveIf([](const MiniItem&) { return true; });
+  }
+  for (Size& size : sizes_) size.cache.RemoveExpired(ToMiniTime(WholeSeconds(now)));
+  if (warming_up_ && sizes_[kRealSize].cache.has_evicted()) {
+    // While the cache was filling it missed for that reason, whatever its size.
+    warming_up_ = false;
+    ScaleCounts(kWarmUpWeight);
+  }
+  if (std::chrono::abs(now - last_review_) >= kReviewPeriod) {
+    last_review_ = now;
+    Review();
+  }
+}
+
+void SizingModel::Review() {
+  // A thin stream of samples is remembered for longer, so that there always is an answer.
+  if (sampled_reads_ >= kSampledReadsToFade) ScaleCounts(kFadePerReview);
+
+  // The sample is doubled only if it could be tripled, or it would go up and down for ever.
+  constexpr int kHeadroom = 3;
+  const bool has_time = requests_since_review_ * kHeadroom * kRequestPrice < kReviewPeriod;
+  const bool has_slots = std::all_of(sizes_.begin(), sizes_.end(), [](const Size& size) {
+    return size.cache.slots_used() * kHeadroom < 1;
+  });
+  requests_since_review_ = 0;
+  last_counted_ticket_ = last_ticket_;
+  if (!has_time || !has_slots) return;
+  last_ticket_ = last_ticket_ > UINT32_MAX / 2 ? UINT32_MAX : last_ticket_ * 2;
+  FitCapacities();
+}
+
+void SizingModel::Narrow() {
+  if (last_ticket_ < kFewestTickets) return;
+  last_ticket_ -= last_ticket_ / 4;
+  last_counted_ticket_ = std::min(last_counted_ticket_, last_ticket_);
+  for (Size& size : sizes_) {
+    size.cache.RemoveIf(
+        [this](const MiniItem& item) { return TicketOf(item.hash()) > last_ticket_; });
+  }
+  FitCapacities();
+}
+
+void SizingModel::FitCapacities() {
+  const double sampled_limit = static_cast<double>(memory_limit_) * ShareUpTo(last_ticket_);
+  for (Size& size : sizes_) {
+    size.cache.SetCapacity(static_cast<uint64_t>(sampled_limit * size.scale));
+  }
+}
+
+void SizingModel::SetMemoryLimit(uint64_t bytes) {
+  if (bytes == memory_limit_) return;
+  memory_limit_ = bytes;
+  FitCapacities();
+  ClearCounts();
+}
+
+void SizingModel::ClearCounts() { ScaleCounts(0); }
+
+void SizingModel::ScaleCounts(double factor) {
+  reads_ *= factor;
+  real_misses_ *= factor;
+  sampled_reads_ *= factor;
+  for (Size& size : sizes_) size.misses *= factor;
+}
+
+double SizingModel::MissRatio(const Size& size) const {
+  const double real = real_misses_ / reads_;
+  const double estimate = real + (size.misses - sizes_[kRealSize].misses) / reads_;
+  return size.scale < 1 ? std::clamp(estimate, real, 1.0) : std::clamp(estimate, 0.0, real);
+}
+
+StatList SizingModel::Report() const {
+  const bool ready = sampled_reads_ >= kSampledReadsToReport && reads_ > 0;
+  const double megabytes = static_cast<double>(memory_limit_) / kMiB;
+  StatList stats;
+  stats.Add("status", ready ? "ready" : "insufficient_data");
+  stats.Add("sampled_reads", static_cast<uint64_t>(sampled_reads_));
+  stats.Add("sample_rate", fmt::format("{:.8f}", ShareUpTo(last_ticket_)));
+  if (!ready) return stats;
+
+  stats.Add("current_megabytes", megabytes);
+  stats.Add("current_ratio", AsRatio(1 - real_misses_ / reads_));
+  for (auto size = sizes_.rbegin(); size != sizes_.rend(); ++size) {
+    if (size->scale == 1) continue;
+    stats.Add(fmt::format("{}:hit_ratio", megabytes * size->scale), AsRatio(1 - MissRatio(*size)));
+  }
+  return stats;
+}
+
+}  // namespace larder

@@ -1,0 +1,55 @@
+#include "larder/insight/traffic_probe.h"
+
+#include <optional>
+
+#include "insight/traffic_models.h"
+
+namespace larder {
+
+void TrafficProbe::RecordLatency(LatencyKind kind, Nanoseconds duration, size_t requests) {
+  const Nanoseconds now = insight_.clock_.Elapsed();
+  TrafficModels& models = *insight_.models_;
+  if (!models.lock.TryLock()) return;
+  const LockGuard guard(models.lock, std::adopt_lock);
+  models.latencies[static_cast<size_t>(kind)].Add(duration, requests * batch_weight_, now);
+}
+
+void TrafficProbe::Count(Access access, std::string_view key, uint64_t hash, size_t value_size) {
+  const Nanoseconds now = insight_.clock_.Elapsed();
+  const uint32_t weight = key_pacer_.Rearm(now);
+  TrafficModels& models = *insight_.models_;
+  if (!models.lock.TryLock()) return;
+  const LockGuard guard(models.lock, std::adopt_lock);
+  models.hot_keys.Add(key, hash, value_size, weight, now);
+  if (access == Access::kHit || access == Access::kMiss) {
+    models.sizing.CountRead(access == Access::kHit, weight, now);
+  }
+  last_ticket_ = models.sizing.last_ticket();
+}
+
+void TrafficProbe::Simulate(Access access, size_t key_size, uint64_t hash, size_t value_size,
+                            int64_t ttl) {
+  const Nanoseconds now = insight_.clock_.Elapsed();
+  const uint32_t footprint = MiniCache::Footprint(key_size, value_size);
+  const std::optional<int64_t> new_ttl = ttl == kKeepTtl ? std::nullopt : std::optional(ttl);
+  TrafficModels& models = *insight_.models_;
+  if (!models.lock.TryLock()) return;
+  const LockGuard guard(models.lock, std::adopt_lock);
+  switch (access) {
+    case Access::kHit:
+    case Access::kMiss:
+      models.sizing.Read(hash, access == Access::kHit, footprint, now);
+      break;
+    case Access::kWrite:
+      models.sizing.Write(hash, footprint, new_ttl, now);
+      break;
+    case Access::kDelete:
+      models.sizing.Delete(hash, now);
+      break;
+    case Access::kTouch:
+      if (new_ttl) models.sizing.Touch(hash, *new_ttl, now);
+      break;
+  }
+}
+
+}  // namespace larder
