@@ -46,10 +46,12 @@ Status WritePidFile(const std::string& path) {
 PidFile::PidFile(std::string path) : path_(std::move(path)) {
   if (const Status written = WritePidFile(path_); !written.ok()) {
     LOG(WARNING) << written.error().message;
+    path_.clear();
   }
 }
 
 PidFile::~PidFile() {
+  if (path_.empty()) return;
   const std::string line = OwnPidLine();
   const Result<std::string> content = ReadWholeFile(path_, line.size());
   if (content.ok() && *content == line) unlink(path_.c_str());

@@ -15,14 +15,14 @@ namespace {
 
 constexpr size_t kMinTlsRecordSize = 512;
 
-Error TlsOptionError(std::string_view option, std::string_view value) {
-  return {fmt::format("cannot use {} {}: {}", option, Printable(value), TakeOpenSslError()),
-          EX_USAGE};
+Error TlsOptionError(std::string_view option, std::string_view value,
+                     std::string_view cause = TakeOpenSslError()) {
+  return {fmt::format("cannot use {} {}: {}", option, Printable(value), cause), EX_USAGE};
 }
 
 // OpenSSL would otherwise ask the terminal for an encrypted key's passphrase, in mid-service.
-int RefusePassphrase(char* /*buffer*/, int /*size*/, int /*writing*/, void* /*context*/) {
-  ERR_raise(ERR_LIB_PEM, PEM_R_PROBLEMS_GETTING_PASSWORD);
+int RefusePassphrase(char* /*buffer*/, int /*size*/, int /*writing*/, void* asked) {
+  if (asked != nullptr) *static_cast<bool*>(asked) = true;
   return -1;
 }
 
@@ -55,11 +55,13 @@ Status LoadOwnCertificate(SSL_CTX* context, const TlsSettings& settings) {
   const std::string& key = settings.key.empty() ? settings.chain_cert : settings.key;
   const int format =
       settings.key_format == TlsSettings::KeyFormat::kDer ? SSL_FILETYPE_ASN1 : SSL_FILETYPE_PEM;
+  bool encrypted = false;
   SSL_CTX_set_default_passwd_cb(context, RefusePassphrase);
-  if (SSL_CTX_use_PrivateKey_file(context, key.c_str(), format) != 1 ||
-      SSL_CTX_check_private_key(context) != 1) {
-    return TlsOptionError("ssl_key", key);
-  }
+  SSL_CTX_set_default_passwd_cb_userdata(context, &encrypted);
+  const bool loaded = SSL_CTX_use_PrivateKey_file(context, key.c_str(), format) == 1;
+  SSL_CTX_set_default_passwd_cb_userdata(context, nullptr);
+  if (encrypted) return TlsOptionError("ssl_key", key, "it is encrypted; remove its passphrase");
+  if (!loaded || SSL_CTX_check_private_key(context) != 1) return TlsOptionError("ssl_key", key);
   return {};
 }
 

@@ -15,7 +15,7 @@ class PidFile {
   ~PidFile();  // Leaves the file if a later server has taken it over.
 
  private:
-  const std::string path_;
+  std::string path_;  // Empty if nothing was written.
 };
 
 }  // namespace larder
