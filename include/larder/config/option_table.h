@@ -20,7 +20,7 @@
     "TCP port. 0 is off, and -1 any free port")                                                    \
   X(int, udp_port, 0, 'U', Integer(-1, 65535).FailsWith(EX_USAGE),                                 \
     "UDP port, and the TCP port unless -p is given. 0 is off, and -1 any free port")               \
-  X(std::string, unix_socket, "", 's', Text("FILE"),                                               \
+  X(std::string, unix_socket, "", 's', Path(),                                                     \
     "Listen on this unix socket instead of the network")                                           \
   X(unsigned, unix_mask, 0700, 'a', Permissions(),                                                 \
     "Permissions of the unix socket")                                                              \
@@ -49,7 +49,7 @@
     "Megabytes for items and their index")                                                         \
   X(size_t, max_item_size, kMiB, 'I', Size(1, kKiB, kGiB).FailsWith(EX_USAGE),                     \
     "Bytes in the largest item: at most half of -m, and a multiple of slab_chunk_max")             \
-  X(std::string, memory_file, "", 'e', Text("FILE"),                                               \
+  X(std::string, memory_file, "", 'e', Path(),                                                     \
     "Warm restart: save the cache to this file at a stop, and load it at the next start")          \
   X(bool, enable_largepages, false, 'L', Switch(),                                                 \
     "Take all item memory at the start, on huge pages where the host has them")                    \
@@ -102,7 +102,7 @@
     "lru_crawler, unless they are given")
 
 #define LARDER_ACCESS_OPTIONS(X)                                                                   \
-  X(std::string, auth_file, "", 'Y', Text("FILE"),                                                 \
+  X(std::string, auth_file, "", 'Y', Path(),                                                       \
     "Require a login from this file of user:password lines, of text and binary clients alike")     \
   X(bool, enable_sasl, false, 'S', Switch(),                                                       \
     "Require a login through Cyrus SASL. Implies -B binary")                                       \
@@ -120,17 +120,17 @@
 #define LARDER_TLS_OPTIONS(X)                                                                      \
   X(bool, enable_ssl, false, 'Z', Switch(),                                                        \
     "Speak TLS on every TCP listener that is not marked notls:")                                   \
-  X(std::string, ssl_chain_cert, "", kExtended, Text("FILE"),                                      \
+  X(std::string, ssl_chain_cert, "", kExtended, Path(),                                            \
     "The server's certificate chain, in PEM")                                                      \
-  X(std::string, ssl_key, "", kExtended, Text("FILE"),                                             \
+  X(std::string, ssl_key, "", kExtended, Path(),                                                   \
     "The private key, if it is not in the chain's file")                                           \
   X(int, ssl_keyformat, 1, kExtended, NumberedChoice(1, {"pem", "der"}),                           \
     "The format of the private key")                                                               \
   X(int, ssl_verify_mode, 0, kExtended, NumberedChoice(0, {"none", "request", "require", "once"}), \
     "Whether clients must show a certificate")                                                     \
-  X(std::string, ssl_ca_cert, "", kExtended, Text("FILE"),                                         \
+  X(std::string, ssl_ca_cert, "", kExtended, Path(),                                               \
     "The authorities that may sign clients' certificates, in PEM")                                 \
-  X(std::string, ssl_ciphers, "", kExtended, Text("LIST"),                                         \
+  X(std::string, ssl_ciphers, "", kExtended, Text("LIST", "a list of ciphers"),                    \
     "The ciphers to offer, as OpenSSL lists them")                                                 \
   X(int, ssl_min_version, 2, kExtended,                                                            \
     NumberedChoice(0, {"tlsv1.0", "tlsv1.1", "tlsv1.2", "tlsv1.3"}),                               \
@@ -145,9 +145,9 @@
 #define LARDER_PROCESS_OPTIONS(X)                                                                  \
   X(bool, daemon, false, 'd', Switch(),                                                            \
     "Run in the background")                                                                       \
-  X(std::string, pidfile, "", 'P', Text("FILE"),                                                   \
+  X(std::string, pidfile, "", 'P', Path(),                                                         \
     "Write the process id to this file")                                                           \
-  X(std::string, user, "", 'u', Text("USER"),                                                      \
+  X(std::string, user, "", 'u', Text("USER", "a name or a number"),                                \
     "Run as this user. Required of root, and ignored for everyone else")                           \
   X(bool, enable_coredumps, false, 'r', Switch(),                                                  \
     "Raise the limit on core files as far as allowed")                                             \
@@ -157,7 +157,7 @@
 #define LARDER_MONITORING_OPTIONS(X)                                                               \
   X(int, verbose, 0, 'v', Count(),                                                                 \
     "Log more: -v for errors and warnings, -vv for commands too")                                  \
-  X(std::string, logfile, "", kLongOnly, Text("FILE"),                                             \
+  X(std::string, logfile, "", kLongOnly, Path(),                                                   \
     "Append the log to this file instead of stderr")                                               \
   X(std::string, metrics_listen, "", kLongOnly, HostAndPort(),                                     \
     "Serve /metrics, /healthz and the status page over HTTP at this address")                      \

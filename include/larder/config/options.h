@@ -1,6 +1,6 @@
 // The server's settings. Those that come from ParseInvocation are in range and agree with one
-// another, and what one implies for another is filled in: -U has moved `port`, -s has set both
-// ports to 0, -S has set `protocol`, and no_modern has changed its defaults.
+// another, and what one implies for another is filled in: -U has moved `port`, -S has set
+// `protocol`, and no_modern has changed its defaults.
 
 #ifndef LARDER_CONFIG_OPTIONS_H_
 #define LARDER_CONFIG_OPTIONS_H_
@@ -31,10 +31,8 @@ struct Options {  // NOLINT(clang-analyzer-optin.performance.Padding): in the ta
 #undef LARDER_OPTION_GIVEN
   } given;
 
-  // `listen`, taken apart. Without -l, one entry for every interface.
+  // `listen`, taken apart. Without -l, one entry for every interface; with -s, none.
   std::vector<ListenSpec> listeners = {ListenSpec{}};
-  // `metrics_listen`, taken apart. It always has a port, which is not 0.
-  std::optional<ListenSpec> metrics_address;
 
   std::string port_filename;          // From MEMCACHED_PORT_FILENAME.
   std::optional<int> hash_bulk_move;  // From MEMCACHED_HASH_BULK_MOVE. At least 1.
