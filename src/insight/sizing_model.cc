@@ -18,7 +18,7 @@ constexpr uint32_t kFewestTickets = 256;
 
 constexpr std::chrono::seconds kReviewPeriod(60);
 constexpr double kFadePerReview = 0.87;  // Half in five minutes.
-constexpr double kWarmUpWeight = 0.25;
+constexpr double kWarmUpWeight = 0.6;
 constexpr double kSampledReadsToReport = 1000;
 constexpr double kSampledReadsToFade = 20'000;
 
@@ -122,11 +122,13 @@ void SizingModel::CatchUp(Nanoseconds now) {
     flush_time_.reset();
     for (Size& size : sizes_) size.cache.RemoveIf([](const MiniItem&) { return true; });
   }
-  for (Size& size : sizes_) size.cache.RemoveExpired(ToMiniTime(WholeSeconds(now)));
-  if (warming_up_ && sizes_[kRealSize].cache.has_evicted()) {
-    // While the cache was filling it missed for that reason, whatever its size.
-    warming_up_ = false;
-    ScaleCounts(kWarmUpWeight);
+  for (Size& size : sizes_) {
+    size.cache.RemoveExpired(ToMiniTime(WholeSeconds(now)));
+    if (size.filling && size.cache.has_evicted()) {
+      // A cache that is still filling misses for that reason, so the time before counts for less.
+      size.filling = false;
+      ScaleCounts(kWarmUpWeight);
+    }
   }
   if (std::chrono::abs(now - last_review_) >= kReviewPeriod) {
     last_review_ = now;

@@ -50,6 +50,7 @@ class SizingModel {
     double scale;  // Of the memory limit.
     MiniCache cache;
     double misses = 0;  // Scaled up to all keys.
+    bool filling = true;
   };
   static constexpr size_t kRealSize = 2;  // Its place in sizes_.
 
@@ -72,7 +73,6 @@ class SizingModel {
   double reads_ = 0;
   double real_misses_ = 0;
   double sampled_reads_ = 0;
-  bool warming_up_ = true;
 
   Nanoseconds paid_until_{};  // When the requests so far would have come at the allowed rate.
   uint64_t requests_since_review_ = 0;
