@@ -16,7 +16,7 @@ endfunction()
 # The end-to-end tests come first: ctest starts tests in this order, and these take longest.
 set(quick_e2e differential listings udp watch)
 if(LARDER_SANITIZE)
-  set(pytest_selection -m "not resident_memory")
+  set(pytest_selection -m "not resident_memory and not preloads_library")
 endif()
 file(GLOB files CONFIGURE_DEPENDS e2e/test_*.py)
 foreach(file IN LISTS files)

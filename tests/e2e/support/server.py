@@ -3,6 +3,7 @@
 import os
 import re
 import signal
+import socket
 import subprocess
 import tempfile
 from pathlib import Path
@@ -161,6 +162,18 @@ class ServerGroup:
         if wait:
             server.wait_until_ready(ready)
         return server
+
+    def on_unix_socket(self, *flags, **options):
+        """Starts a Server on a socket in its working directory, and returns both."""
+        server = self("-s", "socket", *flags, listen=False, wait=False, **options)
+        path = options.get("cwd", server.directory) / "socket"
+
+        def accepts():
+            with socket.socket(socket.AF_UNIX) as probe:
+                return probe.connect_ex(str(path)) == 0
+
+        server.wait_until_ready(accepts)
+        return server, path
 
     def __enter__(self):
         return self

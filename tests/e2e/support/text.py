@@ -4,6 +4,8 @@ import re
 
 from .connection import Connection, to_bytes
 
+_STORED = b"STORED\r\n"
+
 
 def storage_request(key, value, ttl=0, flags=0, verb="set", suffix=""):
     """The bytes of a storage command; `suffix` is a CAS value, `noreply` or both."""
@@ -63,9 +65,9 @@ class TextClient(Connection):
 
     def _store_batch(self, requests):
         self.send(b"".join(requests))
-        for request in requests:
-            reply = self.read_raw_line()
-            assert reply == b"STORED\r\n", f"{reply!r} in answer to {request[:60]!r}"
+        replies = self.read(len(_STORED) * len(requests))  # No refusal is shorter.
+        refusal = replies.replace(_STORED, b"")
+        assert not refusal, f"a store was refused: {refusal[:80]!r}"
 
     def get(self, key):
         """The value, or None."""
