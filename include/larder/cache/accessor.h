@@ -1,0 +1,88 @@
+#ifndef LARDER_CACHE_ACCESSOR_H_
+#define LARDER_CACHE_ACCESSOR_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string_view>
+
+#include "larder/base/function_ref.h"
+#include "larder/cache/incoming_value.h"
+#include "larder/cache/item_view.h"
+#include "larder/cache/operations.h"
+
+namespace larder {
+
+class Cache;
+struct Context;
+
+// The bytes to store: at hand, or complete in an IncomingValue of the same key and flags, which
+// the store uses up.
+struct ValueSource {
+  ValueSource(std::string_view all) : bytes(all) {}        // NOLINT(google-explicit-constructor)
+  ValueSource(IncomingValue& whole) : incoming(&whole) {}  // NOLINT(google-explicit-constructor)
+
+  size_t size() const { return incoming != nullptr ? incoming->size() : bytes.size(); }
+
+  std::string_view bytes;
+  IncomingValue* incoming = nullptr;
+};
+
+enum class ScanVerdict : uint8_t { kKeep, kDelete };
+
+// One thread's way into a Cache, which must outlive it. Each operation is atomic.
+class Accessor {
+ public:
+  explicit Accessor(Cache& cache);
+  ~Accessor();
+
+  // Reads the clock. Operations take place at the time last read, so call this before each batch.
+  void ReadClock();
+  Tick now() const;
+
+  HashedKey Hash(std::string_view key) const;
+
+  // Hints that let the memory accesses of a batch overlap: call the first for every key, then the
+  // second for every key, then run the operations.
+  void PrefetchBucket(uint64_t hash, bool will_store) const;
+  void PrefetchItem(uint64_t hash) const;
+
+  // Shows the item as it was before the fetch, and whether the caller won the right to recache.
+  bool Fetch(const HashedKey& key, const FetchOptions& options,
+             FunctionRef<void(const ItemView&, bool won)> on_hit);
+
+  // Like Fetch, but neither the item nor a statistic notices.
+  bool Inspect(const HashedKey& key, FunctionRef<void(const ItemView&)> on_hit);
+
+  // A set that fails for its size or for lack of memory removes the key's old value, which its
+  // sender believes to be outdated.
+  WriteResult Store(const HashedKey& key, const StoreOptions& options, ValueSource value);
+
+  // Whether an item is within the size limit. If not, RefuseTooLarge takes the place of Store.
+  bool Fits(size_t key_size, uint32_t flags, size_t value_size) const;
+  WriteResult RefuseTooLarge(const HashedKey& key, const StoreOptions& options);
+
+  // For a value of more than kMaxSmallItemSize bytes that Fits.
+  std::unique_ptr<IncomingValue> Receive(const HashedKey& key, uint32_t flags, size_t size);
+
+  WriteResult Delete(const HashedKey& key, const DeleteOptions& options);
+  WriteResult Adjust(const HashedKey& key, const ArithmeticOptions& options);
+
+  // Stores an item just as Cache::Export showed it.
+  WriteStatus Restore(const HashedKey& key, const ItemAttributes& attributes, ValueSource value);
+
+  // Visits a few items, and returns the cursor to go on from, or nothing at the end. A scan from
+  // cursor 0 meets each key that is present throughout exactly once, and holds nothing between
+  // calls.
+  std::optional<uint64_t> Scan(uint64_t cursor, FunctionRef<ScanVerdict(const ItemView&)> visit);
+
+ private:
+  friend class Cache;
+
+  const std::unique_ptr<Context> context_;
+};
+
+}  // namespace larder
+
+#endif  // LARDER_CACHE_ACCESSOR_H_

@@ -1,0 +1,108 @@
+#ifndef LARDER_CACHE_CACHE_H_
+#define LARDER_CACHE_CACHE_H_
+
+#include <bitset>
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "larder/base/clock.h"
+#include "larder/base/function_ref.h"
+#include "larder/base/result.h"
+#include "larder/cache/accessor.h"
+#include "larder/cache/config.h"
+#include "larder/cache/statistics.h"
+
+namespace larder {
+
+struct Engine;
+
+using ClassSet = std::bitset<kMaxClassId + 1>;
+
+// Told of each eviction, on the evicting thread and under the rules of ItemView.
+class EvictionObserver {
+ public:
+  virtual ~EvictionObserver() = default;
+  virtual bool WantsEvictions() const = 0;
+  virtual void OnEvicted(const ItemView& item, Tick now) = 0;
+};
+
+enum class ReassignStatus : uint8_t { kDone, kNoSparePage, kBusy };
+
+// The items, and all that concerns them as a whole. Keys are reached through an Accessor. It knows
+// no protocol, socket or flag. Safe to call from any thread.
+class Cache {
+ public:
+  // If the host grants less address space than the limit needs, capacity() is lower than the limit.
+  static Result<std::unique_ptr<Cache>> Create(const CacheConfig& config, const Clock& clock,
+                                               EvictionObserver* observer = nullptr);
+  ~Cache();
+
+  const CacheConfig& config() const;
+  CacheTuning& tuning();
+  const Geometry& geometry() const;
+  const Timeline& timeline() const;
+
+  // Run the maintainer and the crawler on threads of their own.
+  void StartBackgroundThreads();
+  void StopBackgroundThreads();
+
+  // Each does a bounded piece of its thread's work, and returns how long that would rest.
+  Nanoseconds StepMaintainer();
+  Nanoseconds StepCrawler();
+
+  // From `when` on, everything stored before then is gone. Replaces a flush that is still pending.
+  void FlushAt(Tick when);
+  std::optional<Tick> pending_flush() const;
+
+  // The maintainer gives memory back until a lower limit is met.
+  void SetMemoryLimit(size_t bytes);
+  size_t memory_limit() const;
+  // The most memory that items can ever have.
+  size_t capacity() const;
+
+  // Whether a store has just failed, or evicted while most memory was held by values on their way
+  // in or out. Ending stalled transfers would then help.
+  bool starved() const;
+
+  // Has the crawler look at every item of `classes`. False if it is still at an earlier request.
+  bool RequestCrawl(const ClassSet& classes);
+
+  // Moves one page, evicting if need be. kNoClass as `from` is the class with most pages, and as
+  // `to` the pool of free pages.
+  ReassignStatus ReassignPage(Accessor& caller, ClassId from, ClassId to);
+
+  // Generated CAS values are above every `floor` given so far, and at most cas_ceiling().
+  void RaiseCasFloor(uint64_t floor);
+  uint64_t cas_ceiling() const;
+
+  CacheStatistics Statistics() const;
+  void ResetCounters();
+  // With CacheConfig::tracks_sizes: the number of items by size, rounded up to 32 bytes.
+  std::map<size_t, size_t> SizeHistogram() const;
+
+  // The next two need a cache on which no operation is running.
+
+  // Visits every live item, the least useful first, until `visit` returns false.
+  void Export(FunctionRef<bool(const ItemView&)> visit);
+
+  // Checks index, lists, slabs and counters against each other, and describes each fault.
+  std::vector<std::string> Audit();
+
+ private:
+  friend class Accessor;
+  struct Background;
+
+  explicit Cache(std::unique_ptr<Engine> engine);
+
+  const std::unique_ptr<Engine> engine_;
+  const std::unique_ptr<Background> background_;
+};
+
+}  // namespace larder
+
+#endif  // LARDER_CACHE_CACHE_H_

@@ -1,0 +1,67 @@
+#ifndef LARDER_CACHE_CONFIG_H_
+#define LARDER_CACHE_CONFIG_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+
+#include "larder/base/numbers.h"
+#include "larder/base/relaxed.h"
+#include "larder/cache/geometry.h"
+
+namespace larder {
+
+// What may be changed, by any thread, while the cache runs.
+struct CacheTuning {
+  // False: one LRU list for each class, in which an item is bumped at most once a minute.
+  Relaxed<bool> segmented = true;
+
+  // Caps on a segment's share of its class, and on its oldest item's age as a multiple of the
+  // age of cold's. Zero leaves the matter to the eviction policy.
+  Relaxed<uint32_t> hot_percent = 0;
+  Relaxed<uint32_t> warm_percent = 0;
+  Relaxed<double> hot_age_factor = 0;
+  Relaxed<double> warm_age_factor = 0;
+
+  // Items that live at most this many seconds go to the temp segment. Negative: none do.
+  Relaxed<int64_t> temporary_ttl = -1;
+
+  // False: a class takes a page from another only if it has nothing of its own to evict.
+  Relaxed<bool> pages_follow_demand = true;
+
+  Relaxed<bool> crawler_enabled = true;
+  // For a requested crawl: the pause after each thousand items, and the most items to look at
+  // in a class (zero for all).
+  Relaxed<uint32_t> crawler_sleep_microseconds = 100;
+  Relaxed<uint32_t> crawler_items_per_class = 0;
+};
+
+struct CacheConfig {
+  // Covers items, index and eviction history together.
+  size_t memory_limit = 64 * kMiB;
+  size_t max_item_size = kMiB;
+  std::optional<Geometry> geometry;  // The default is Geometry::Dense.
+  bool populate_memory = false;
+
+  bool evicts = true;
+  bool evicts_items_without_ttl = true;
+  bool keeps_cas = true;
+  bool tracks_sizes = false;
+
+  // The index starts with 2^hash_power slots.
+  int hash_power = 16;
+  bool index_grows = true;
+  size_t slots_per_growth_step = 2048;
+
+  // How many threads will store items at once.
+  size_t writer_count = 1;
+
+  // Seeds the hash of keys. The default is random, so that clients cannot choose collisions.
+  std::optional<uint64_t> hash_seed;
+
+  CacheTuning tuning;
+};
+
+}  // namespace larder
+
+#endif  // LARDER_CACHE_CONFIG_H_

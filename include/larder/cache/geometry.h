@@ -1,0 +1,56 @@
+#ifndef LARDER_CACHE_GEOMETRY_H_
+#define LARDER_CACHE_GEOMETRY_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "larder/base/key_value.h"
+
+namespace larder {
+
+// Slab classes are numbered from 1 by rising chunk size. Tools assume that there are at most 63.
+using ClassId = uint8_t;
+inline constexpr ClassId kNoClass = 0;
+inline constexpr ClassId kMaxClassId = 63;
+
+// How item memory is cut up: pages of one size, each divided into the chunks of one class.
+class Geometry {
+ public:
+  // Small pages, which are cheap to move, and fine classes that divide them with little waste.
+  static Geometry Dense(size_t memory_limit);
+
+  // Pages of 1 MiB and the classes that memcached makes of -f, -n and slab_chunk_max.
+  static Geometry Classic(double growth_factor, size_t min_payload, size_t largest_chunk);
+
+  // Pages of 1 MiB and the rising `sizes` of slab_sizes, followed by the largest chunk.
+  static Geometry Classic(const std::vector<size_t>& sizes, size_t largest_chunk);
+
+  size_t page_size() const { return page_size_; }
+  ClassId last_class() const { return static_cast<ClassId>(chunk_sizes_.size() - 1); }
+  uint32_t chunk_size(ClassId id) const { return chunk_sizes_[id]; }
+  uint32_t largest_chunk() const { return chunk_sizes_.back(); }
+  uint32_t chunks_per_page(ClassId id) const {
+    return static_cast<uint32_t>(page_size_ / chunk_size(id));
+  }
+
+  // The smallest class that holds `bytes`, or else the last.
+  ClassId ClassFor(size_t bytes) const {
+    if (bytes > kMaxSmallItemSize) return SearchClass(bytes);
+    return small_classes_[(bytes + kChunkAlignment - 1) / kChunkAlignment];
+  }
+
+  static constexpr size_t kChunkAlignment = 8;
+
+ private:
+  Geometry(size_t page_size, const std::vector<size_t>& sizes, size_t largest_chunk);
+  ClassId SearchClass(size_t bytes) const;
+
+  size_t page_size_;
+  std::vector<uint32_t> chunk_sizes_;   // By class id.
+  std::vector<ClassId> small_classes_;  // By size, in units of kChunkAlignment.
+};
+
+}  // namespace larder
+
+#endif  // LARDER_CACHE_GEOMETRY_H_

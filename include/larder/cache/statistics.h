@@ -1,0 +1,126 @@
+// What the cache counts. Naming and formatting the figures is its users' business.
+
+#ifndef LARDER_CACHE_STATISTICS_H_
+#define LARDER_CACHE_STATISTICS_H_
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+#include "larder/base/counter_set.h"
+#include "larder/cache/geometry.h"
+#include "larder/cache/item_view.h"
+
+namespace larder {
+
+// Counted for each class, and under kNoClass where there is no item.
+enum class CacheCounter : uint8_t {
+  // Fetches that hit, in the order of Segment.
+  kHitsToHot,
+  kHitsToWarm,
+  kHitsToCold,
+  kHitsToTemp,
+  kHitsToNoExpiry,
+  kGetMisses,
+  kGetExpired,
+  kGetFlushed,
+  kTouchHits,
+  kTouchMisses,
+  kStoreCommands,
+  kCasHits,
+  kCasMisses,
+  kCasMismatches,
+  kDeleteHits,
+  kDeleteMisses,
+  kIncrementHits,
+  kIncrementMisses,
+  kDecrementHits,
+  kDecrementMisses,
+  kTooLarge,
+  kNoMemory,
+
+  // Every item that arrives leaves in exactly one of the five ways that follow.
+  kArrived,
+  kEvicted,
+  kExpired,
+  kDeleted,
+  kReplaced,
+  kFlushed,
+
+  kEvictedWithTtl,
+  kEvictedUnfetched,
+  kEvictedActive,
+  kExpiredUnfetched,
+  kReclaimedForRoom,
+  kReclaimedByCrawler,
+  kReclaimedByMover,
+  kCheckedByCrawler,
+  kDirectReclaims,
+  kMovesToCold,
+  kMovesToWarm,
+  kMovesWithinSegment,
+  kItemsRelocated,
+  kPiecesRelocated,
+  kRelocationsBusy,
+  kRelocationsWithoutRoom,
+  kPagesVacated,
+  kCrawlerStarts,
+  kMaintainerRounds,
+  kMappingFailures,
+  kCount,
+};
+
+using CacheCounters = CounterSet<CacheCounter>;
+
+struct SegmentStatistics {
+  size_t items = 0;
+  uint32_t oldest_idle_seconds = 0;
+};
+
+struct ClassStatistics {
+  CacheCounters counters;
+  std::array<SegmentStatistics, kSegmentCount> segments;
+  size_t items = 0;
+  size_t item_bytes = 0;
+  size_t pages = 0;
+  size_t free_chunks = 0;
+  uint32_t last_evicted_idle_seconds = 0;
+
+  const SegmentStatistics& operator[](Segment segment) const {
+    return segments[static_cast<size_t>(segment)];
+  }
+};
+
+// Where the memory limit goes.
+struct MemoryStatistics {
+  size_t limit = 0;
+  size_t class_pages_bytes = 0;
+  size_t free_pages_bytes = 0;  // Resident, but in no class.
+  size_t index_bytes = 0;
+  size_t history_bytes = 0;
+  size_t page_table_bytes = 0;
+};
+
+// Why a page could not be emptied.
+enum class MoveObstacle : uint8_t { kNone, kInTransfer, kNoRoom };
+
+struct CacheStatistics {
+  std::array<ClassStatistics, kMaxClassId + 1> classes;
+  ClassStatistics total;
+  MemoryStatistics memory;
+  int hash_power = 0;
+  bool index_growing = false;
+  bool crawler_running = false;
+  bool page_move_running = false;
+  MoveObstacle last_move_obstacle = MoveObstacle::kNone;
+};
+
+inline uint64_t GetHits(const CacheCounters& counters) {
+  return counters[CacheCounter::kHitsToHot] + counters[CacheCounter::kHitsToWarm] +
+         counters[CacheCounter::kHitsToCold] + counters[CacheCounter::kHitsToTemp] +
+         counters[CacheCounter::kHitsToNoExpiry];
+}
+
+}  // namespace larder
+
+#endif  // LARDER_CACHE_STATISTICS_H_

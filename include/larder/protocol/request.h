@@ -1,0 +1,139 @@
+// A request, in a form that is the same for the text, meta and binary protocols.
+
+#ifndef LARDER_PROTOCOL_REQUEST_H_
+#define LARDER_PROTOCOL_REQUEST_H_
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include "larder/base/key_value.h"
+
+namespace larder {
+
+enum class Dialect : uint8_t { kText, kMeta, kBinary };
+
+enum class Command : uint8_t {
+  // On one key.
+  kFetch,  // get, gat, touch, mg
+  kStore,
+  kDelete,
+  kArithmetic,
+  kDescribe,  // me
+
+  kNoop,
+  kRefusal,  // The input was wrong; `value` or `refusal` says how.
+
+  // Each of the rest is the last of its batch, since it may change how later input is read.
+  kTextLine,  // Any other line of the text protocol, whole in `line`.
+  kTextLogin,
+  kBinaryVersion,
+  kBinaryFlush,
+  kBinaryStats,
+  kBinaryQuit,
+  kSaslMechanisms,
+  kSaslStart,
+  kSaslStep,
+};
+
+inline bool HasItemKey(Command command) { return command <= Command::kDescribe; }
+
+enum class BinaryStatus : uint16_t {
+  kSuccess = 0x00,
+  kNotFound = 0x01,
+  kExists = 0x02,
+  kTooLarge = 0x03,
+  kInvalid = 0x04,
+  kNotStored = 0x05,
+  kNotNumeric = 0x06,
+  kAuthFailure = 0x20,
+  kAuthContinue = 0x21,
+  kUnknownCommand = 0x81,
+  kOutOfMemory = 0x82,
+};
+
+// Its views point into the input, or into its batch. Times are as clients give them.
+struct Request {
+  Command command = Command::kNoop;
+  Dialect dialect = Dialect::kText;
+  StoreMode mode = StoreMode::kSet;
+  uint8_t opcode = 0;
+
+  bool quiet = false;  // What this hides depends on dialect and command.
+  bool wants_value = false;
+  bool wants_cas = false;
+  bool wants_key = false;
+  bool ends_reply = false;  // The last key of a text retrieval.
+  bool closes = false;      // The connection ends after the reply.
+
+  bool binary_key = false;
+  bool leaves_unused = false;
+  bool invalidates = false;
+  bool empties = false;
+  bool decrements = false;
+
+  // The value is large. It is not in `value`, but is the next thing in the input.
+  bool value_follows = false;
+
+  BinaryStatus refusal = BinaryStatus::kSuccess;
+  uint32_t opaque = 0;
+  uint32_t flags = 0;
+  uint32_t value_size = 0;
+
+  std::string_view key;
+  std::string_view value;
+  std::string_view line;  // For a meta command, its flags.
+
+  std::optional<int64_t> ttl;
+  std::optional<int64_t> ttl_if_created;
+  std::optional<uint64_t> expected_cas;
+  std::optional<uint64_t> new_cas;
+  int64_t recache_ttl = 0;
+  uint64_t delta = 1;
+  uint64_t initial = 0;
+};
+
+// As many requests as are worth prefetching for at once.
+class RequestBatch {
+ public:
+  static constexpr size_t kCapacity = 32;
+
+  void Clear(size_t limit = kCapacity) {
+    size_ = 0;
+    limit_ = std::min(limit, kCapacity);
+  }
+  bool open() const { return size_ < limit_; }
+  void Close() { limit_ = size_; }
+
+  Request& Add(const Request& like) { return requests_[size_++] = like; }
+  Request& Add(Command command, Dialect dialect) {
+    Request& request = Add(blank_);
+    request.command = command;
+    request.dialect = dialect;
+    return request;
+  }
+  void RemoveLast() { --size_; }
+
+  // Gives the last request a key that is not in the input.
+  void SetDecodedKey(std::string key) {
+    requests_[size_ - 1].key = decoded_keys_[size_ - 1] = std::move(key);
+  }
+
+  std::span<const Request> requests() const { return {requests_.data(), size_}; }
+
+ private:
+  size_t size_ = 0;
+  size_t limit_ = kCapacity;
+  Request blank_;  // Copying this is faster than the loop that compilers clear a Request with.
+  std::array<Request, kCapacity> requests_;
+  std::array<std::string, kCapacity> decoded_keys_;
+};
+
+}  // namespace larder
+
+#endif  // LARDER_PROTOCOL_REQUEST_H_

@@ -1,0 +1,114 @@
+// The operations that only read, and what all operations share.
+
+#include "larder/cache/accessor.h"
+
+#include "cache/locked_chain.h"
+#include "cache/segment_policy.h"
+#include "larder/cache/cache.h"
+
+namespace larder {
+namespace {
+
+constexpr uint32_t kFlatBumpIntervalSeconds = 60;
+constexpr size_t kChainsPerScan = 16;
+
+CacheCounter HitsTo(Segment segment) {
+  return static_cast<CacheCounter>(static_cast<int>(CacheCounter::kHitsToHot) +
+                                   static_cast<int>(segment));
+}
+
+void CountMiss(const Context& context, const LockedChain& chain, bool touches) {
+  context.Count(kNoClass, touches ? CacheCounter::kTouchMisses : CacheCounter::kGetMisses);
+  if (chain.found_dead() == Departure::kExpired) context.Count(kNoClass, CacheCounter::kGetExpired);
+  if (chain.found_dead() == Departure::kFlushed) context.Count(kNoClass, CacheCounter::kGetFlushed);
+}
+
+void BumpInFlatList(Context& context, Item& item) {
+  if (SecondsSince(item.last_access(), context.now) < kFlatBumpIntervalSeconds) return;
+  item.set_last_access(context.now);
+  SegmentPolicy policy(context, context.engine.slabs.BinOf(item));
+  if (item.segment() == Segment::kCold) policy.Move(item, Segment::kCold);
+}
+
+// Writes only what changes, so that readers of one hot item can share its cache line.
+void RecordUse(Context& context, Item& item) {
+  if (!item.fetched()) item.set_fetched(true);
+  if (!context.engine.config.tuning.segmented) [[unlikely]] {
+    BumpInFlatList(context, item);
+    return;
+  }
+  if (const uint8_t hits = item.hits(); hits < Item::kMaxHits) item.set_hits(hits + 1);
+  if (item.last_access() != context.now) item.set_last_access(context.now);
+}
+
+bool TryToWin(Item& item, const FetchOptions& options) {
+  ItemMarks marks = item.marks();
+  if (marks.win_sent || !(marks.stale || item.expiry() < options.recache_before)) return false;
+  marks.win_sent = true;
+  item.set_marks(marks);
+  return true;
+}
+
+}  // namespace
+
+Accessor::Accessor(Cache& cache) : context_(std::make_unique<Context>(*cache.engine_)) {}
+
+Accessor::~Accessor() = default;
+
+void Accessor::ReadClock() { context_->ReadClock(); }
+
+Tick Accessor::now() const { return context_->now; }
+
+HashedKey Accessor::Hash(std::string_view key) const { return {key, context_->engine.hash(key)}; }
+
+void Accessor::PrefetchBucket(uint64_t hash, bool will_store) const {
+  context_->engine.index.PrefetchBucket(hash);
+  if (will_store) context_->engine.history.Prefetch(hash);
+}
+
+void Accessor::PrefetchItem(uint64_t hash) const { context_->engine.index.PrefetchMatch(hash); }
+
+bool Accessor::Fetch(const HashedKey& key, const FetchOptions& options,
+                     FunctionRef<void(const ItemView&, bool)> on_hit) {
+  Context& context = *context_;
+  LockedChain chain(context, key);
+  Item* const item = chain.item();
+  const bool touches = options.new_expiry.has_value();
+  if (item == nullptr) {
+    CountMiss(context, chain, touches);
+    return false;
+  }
+  const ItemView view = context.engine.slabs.View(*item);
+  context.Count(view.class_id, touches ? CacheCounter::kTouchHits : HitsTo(view.segment));
+  on_hit(view, options.may_win && TryToWin(*item, options));
+  if (options.counts_as_use) RecordUse(context, *item);
+  if (options.new_expiry) chain.ChangeExpiry(*item, *options.new_expiry);
+  return true;
+}
+
+bool Accessor::Inspect(const HashedKey& key, FunctionRef<void(const ItemView&)> on_hit) {
+  const LockedChain chain(*context_, key);
+  if (chain.item() != nullptr) on_hit(context_->engine.slabs.View(*chain.item()));
+  return chain.item() != nullptr;
+}
+
+std::optional<uint64_t> Accessor::Scan(uint64_t cursor,
+                                       FunctionRef<ScanVerdict(const ItemView&)> visit) {
+  Engine& engine = context_->engine;
+  std::optional<uint64_t> hash = cursor;
+  for (size_t chains = 0; hash && chains < kChainsPerScan; ++chains) {
+    LockedChain chain(*context_, *hash);
+    hash = engine.index.NextChain(*hash);
+    if (hash) engine.index.PrefetchAllKeys(engine.index.Locate(*hash));
+    chain.ForEachItem([&](Item& item) {
+      if (item.ExpiredAt(context_->now)) {
+        chain.Remove(item, Departure::kExpired);
+      } else if (visit(engine.slabs.View(item)) == ScanVerdict::kDelete) {
+        chain.Remove(item, Departure::kDeleted);
+      }
+    });
+  }
+  return hash;
+}
+
+}  // namespace larder

@@ -1,0 +1,278 @@
+// The operations that change a key.
+
+#include <algorithm>
+#include <array>
+#include <optional>
+
+#include "cache/key_writer.h"
+#include "cache/locked_chain.h"
+#include "larder/base/numbers.h"
+#include "larder/cache/accessor.h"
+
+namespace larder {
+namespace {
+
+// memcached's layout decides what is too large, so that the same values fit in both.
+constexpr size_t kMemcachedItemOverhead = 51;
+
+// The longest text that is still taken for a number, padding included.
+constexpr size_t kLongestNumber = 256;
+
+WriteResult Describe(const Context& context, const Item& item) {
+  return {.class_id = context.engine.slabs.ClassFor(item.shape()),
+          .value_size = static_cast<uint32_t>(item.value_size()),
+          .expiry = item.expiry(),
+          .cas = item.cas()};
+}
+
+WriteResult NoMemory(const Context& context, const KeyWriter& writer) {
+  context.Count(writer.class_id(), CacheCounter::kNoMemory);
+  return {WriteStatus::kNoMemory};
+}
+
+bool ComparesCas(const StoreOptions& options) {
+  return options.expected_cas && options.mode != StoreMode::kAdd;
+}
+
+WriteStatus CheckPrecondition(const StoreOptions& options, const Item* old) {
+  if (old == nullptr) {
+    const bool needs_item = JoinsValues(options.mode)
+                                ? !options.creates
+                                : options.mode == StoreMode::kReplace || ComparesCas(options);
+    return needs_item ? WriteStatus::kNotFound : WriteStatus::kDone;
+  }
+  if (options.mode == StoreMode::kAdd) return WriteStatus::kAlreadyExists;
+  if (!options.expected_cas || *options.expected_cas == old->cas()) return WriteStatus::kDone;
+  const bool tolerated =
+      options.accepts_older_cas && !JoinsValues(options.mode) && *options.expected_cas < old->cas();
+  return tolerated ? WriteStatus::kDone : WriteStatus::kCasMismatch;
+}
+
+Contents ContentsFor(const StoreOptions& options, const ValueSource& value, const Item* old) {
+  Contents contents{.value = value,
+                    .flags = options.flags,
+                    .expiry = options.expiry,
+                    .marks = options.marks,
+                    .cas = options.new_cas};
+  if (old == nullptr) return contents;
+  if (JoinsValues(options.mode)) {
+    contents.join =
+        options.mode == StoreMode::kAppend ? Contents::Join::kAfter : Contents::Join::kBefore;
+    contents.flags = old->flags();
+    contents.expiry = old->expiry();
+  } else if (options.expected_cas && *options.expected_cas != old->cas()) {
+    contents.expiry = old->expiry();
+    contents.marks.stale = true;
+    contents.marks.win_sent = old->marks().win_sent;
+  }
+  return contents;
+}
+
+void CountStore(const Context& context, const StoreOptions& options, ClassId class_id,
+                WriteStatus status) {
+  if (options.fills_miss) return;
+  context.Count(class_id, CacheCounter::kStoreCommands);
+  if (!ComparesCas(options) || JoinsValues(options.mode)) return;
+  if (status == WriteStatus::kDone) context.Count(class_id, CacheCounter::kCasHits);
+  if (status == WriteStatus::kNotFound) context.Count(class_id, CacheCounter::kCasMisses);
+  if (status == WriteStatus::kCasMismatch) context.Count(class_id, CacheCounter::kCasMismatches);
+}
+
+void RemoveOutdated(Context& context, const HashedKey& key, const StoreOptions& options) {
+  if (options.mode != StoreMode::kSet || options.expected_cas) return;
+  LockedChain chain(context, key);
+  if (chain.item() != nullptr) chain.Remove(*chain.item(), Departure::kDeleted);
+}
+
+// Digits between optional white space; whatever follows that is ignored, as memcached does.
+std::optional<uint64_t> NumberIn(Item& item) {
+  if (item.large()) return std::nullopt;
+  constexpr std::string_view kWhiteSpace(" \t\r\n\v\f\0", 7);
+  std::string_view text(item.first_value_part().data(), item.value_size());
+  text.remove_prefix(std::min(text.find_first_not_of(kWhiteSpace.substr(0, 6)), text.size()));
+  return ParseInteger<uint64_t>(text.substr(0, text.find_first_of(kWhiteSpace)));
+}
+
+// A number that gets shorter is padded with spaces to the length that it had, as in memcached.
+std::string_view Spell(uint64_t number, size_t old_size, std::array<char, kLongestNumber>& buffer) {
+  char* const digits_end = WriteDecimal(buffer.data(), number);
+  char* const end =
+      std::max(digits_end, buffer.data() + (old_size <= buffer.size() ? old_size : 0));
+  std::fill(digits_end, end, ' ');
+  return {buffer.data(), end};
+}
+
+uint64_t Apply(const ArithmeticOptions& options, uint64_t number) {
+  return options.decrements ? number - std::min(number, options.delta) : number + options.delta;
+}
+
+// Keeps the item from being evicted to make room for its own next value.
+void Protect(Item* item) {
+  if (item != nullptr && item->hits() == 0) item->set_hits(1);
+}
+
+}  // namespace
+
+bool Accessor::Fits(size_t key_size, uint32_t flags, size_t value_size) const {
+  const CacheConfig& config = context_->engine.config;
+  const size_t overhead = kMemcachedItemOverhead + (config.keeps_cas ? sizeof(uint64_t) : 0) +
+                          (flags != 0 ? sizeof flags : 0);
+  return overhead + key_size + value_size <= config.max_item_size;
+}
+
+WriteResult Accessor::RefuseTooLarge(const HashedKey& key, const StoreOptions& options) {
+  context_->Count(kNoClass, CacheCounter::kTooLarge);
+  RemoveOutdated(*context_, key, options);
+  return {WriteStatus::kTooLarge};
+}
+
+std::unique_ptr<IncomingValue> Accessor::Receive(const HashedKey& key, uint32_t flags,
+                                                 size_t size) {
+  return std::make_unique<IncomingValue>(*context_, key, flags, size);
+}
+
+WriteResult Accessor::Store(const HashedKey& key, const StoreOptions& options, ValueSource value) {
+  if (!Fits(key.text.size(), options.flags, value.size())) return RefuseTooLarge(key, options);
+  Context& context = *context_;
+  const auto refuse = [&](WriteStatus status) {
+    const ItemShape shape{key.text.size(), options.flags != 0, value.size()};
+    CountStore(context, options, context.engine.slabs.ClassFor(shape), status);
+    return WriteResult{status};
+  };
+
+  KeyWriter writer(context, key);
+  do {
+    LockedChain chain(context, key);
+    Item* const old = chain.item();
+    if (const WriteStatus status = CheckPrecondition(options, old); status != WriteStatus::kDone) {
+      if (status == WriteStatus::kAlreadyExists) Protect(old);
+      return refuse(status);
+    }
+    const Contents contents = ContentsFor(options, value, old);
+    if (contents.join != Contents::Join::kNone &&
+        !Fits(key.text.size(), contents.flags, value.size() + old->value_size())) {
+      return refuse(WriteStatus::kAlreadyExists);
+    }
+    if (writer.TryWrite(chain, contents)) {
+      if (options.fills_miss) chain.item()->set_fetched(true);
+      const WriteResult result = Describe(context, *chain.item());
+      CountStore(context, options, result.class_id, result.status);
+      return result;
+    }
+    Protect(old);
+  } while (writer.MakeRoom());
+  RemoveOutdated(context, key, options);
+  return NoMemory(context, writer);
+}
+
+WriteResult Accessor::Delete(const HashedKey& key, const DeleteOptions& options) {
+  Context& context = *context_;
+  KeyWriter writer(context, key);
+  do {
+    LockedChain chain(context, key);
+    Item* const item = chain.item();
+    if (item == nullptr || options.expected_cas.value_or(item->cas()) != item->cas()) {
+      context.Count(kNoClass, CacheCounter::kDeleteMisses);
+      return {item == nullptr ? WriteStatus::kNotFound : WriteStatus::kCasMismatch};
+    }
+    const WriteResult result = Describe(context, *item);
+    const ItemMarks marks{.stale = options.invalidates, .binary_key = item->marks().binary_key};
+    if (options.empties) {
+      const bool keeps_cas = !options.invalidates && !options.new_cas;
+      if (!writer.TryWrite(chain, {.value = std::string_view(),
+                                   .flags = options.flags,
+                                   .expiry = options.new_expiry.value_or(kNever),
+                                   .marks = marks,
+                                   .cas = keeps_cas ? item->cas() : options.new_cas})) {
+        continue;
+      }
+    } else if (options.invalidates) {
+      item->set_marks(marks);
+      item->set_cas(chain.ChooseCas(options.new_cas));
+      if (options.new_expiry) chain.ChangeExpiry(*item, *options.new_expiry);
+    } else {
+      chain.Remove(*item, Departure::kDeleted);
+    }
+    if (!options.invalidates) context.Count(result.class_id, CacheCounter::kDeleteHits);
+    return result;
+  } while (writer.MakeRoom());
+  // Emptying must not leave the value readable, so without memory it deletes.
+  return Delete(key, {.expected_cas = options.expected_cas});
+}
+
+WriteResult Accessor::Adjust(const HashedKey& key, const ArithmeticOptions& options) {
+  Context& context = *context_;
+  std::array<char, kLongestNumber> buffer;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  KeyWriter writer(context, key);
+  do {
+    LockedChain chain(context, key);
+    Item* const old = chain.item();
+    Contents contents{.value = std::string_view(), .cas = options.new_cas};
+    uint64_t number = options.initial;
+    if (old != nullptr) {
+      if (options.expected_cas.value_or(old->cas()) != old->cas())
+        return {WriteStatus::kCasMismatch};
+      const std::optional<uint64_t> old_number = NumberIn(*old);
+      if (!old_number) return {WriteStatus::kNotNumeric};
+      number = Apply(options, *old_number);
+      contents.flags = old->flags();
+      contents.expiry = options.new_expiry.value_or(old->expiry());
+      contents.marks = old->marks();
+    } else if (options.expiry_if_created) {
+      contents.expiry = *options.expiry_if_created;
+      contents.marks = options.marks_if_created;
+    } else {
+      context.Count(kNoClass, options.decrements ? CacheCounter::kDecrementMisses
+                                                 : CacheCounter::kIncrementMisses);
+      return {WriteStatus::kNotFound};
+    }
+    const size_t old_size = old != nullptr ? old->value_size() : 0;
+    const Tick previous_expiry = old != nullptr ? old->expiry() : kNever;
+    contents.value = Spell(number, old_size, buffer);
+    Protect(old);  // A counter is in use even if nobody reads it.
+    if (old != nullptr && contents.value.size() == old_size) {
+      // The same item lives on, so nothing arrives or leaves.
+      std::ranges::copy(contents.value.bytes, old->first_value_part().begin());
+      old->set_cas(chain.ChooseCas(contents.cas));
+      old->set_last_access(context.now);
+      chain.ChangeExpiry(*old, contents.expiry);
+    } else if (!writer.TryWrite(chain, contents)) {
+      continue;
+    }
+    WriteResult result = Describe(context, *chain.item());
+    result.number = number;
+    result.created = old == nullptr;
+    result.previous_expiry = previous_expiry;
+    if (old != nullptr) {
+      context.Count(result.class_id, options.decrements ? CacheCounter::kDecrementHits
+                                                        : CacheCounter::kIncrementHits);
+    }
+    return result;
+  } while (writer.MakeRoom());
+  return NoMemory(context, writer);
+}
+
+WriteStatus Accessor::Restore(const HashedKey& key, const ItemAttributes& attributes,
+                              ValueSource value) {
+  if (!Fits(key.text.size(), attributes.flags, value.size())) return WriteStatus::kTooLarge;
+  const Contents contents{.value = value,
+                          .flags = attributes.flags,
+                          .expiry = attributes.expiry,
+                          .marks = attributes.marks,
+                          // Zero comes from a cache that kept no CAS values.
+                          .cas = attributes.cas != 0 ? std::optional(attributes.cas) : std::nullopt,
+                          .proven = attributes.proven};
+  KeyWriter writer(*context_, key);
+  do {
+    LockedChain chain(*context_, key);
+    if (!writer.TryWrite(chain, contents)) continue;
+    Item& item = *chain.item();
+    item.set_last_access(attributes.last_access);
+    item.set_fetched(attributes.fetched);
+    item.set_hits(attributes.recent_hits);
+    return WriteStatus::kDone;
+  } while (writer.MakeRoom());
+  return WriteStatus::kNoMemory;
+}
+
+}  // namespace larder

@@ -1,0 +1,119 @@
+// One size of the index's table, and the chains in it.
+//
+// Every bucket of a chain but the last is full, and only a first bucket can be empty.
+
+#ifndef LARDER_CACHE_BUCKET_TABLE_H_
+#define LARDER_CACHE_BUCKET_TABLE_H_
+
+#include <array>
+#include <atomic>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+
+#include "cache/bucket.h"
+#include "larder/base/mapping.h"
+
+namespace larder {
+
+// Key locks are striped by the top bits of the hash, so a chain lies in one stripe at every size.
+inline constexpr int kStripeBits = 9;
+inline constexpr size_t kStripeCount = size_t{1} << kStripeBits;
+inline size_t StripeOf(uint64_t hash) { return hash >> (64 - kStripeBits); }
+
+// 2^bits first buckets, followed by overflow buckets that take memory only once they are used.
+class BucketTable {
+ public:
+  // Null if there is no address space for it.
+  static std::unique_ptr<BucketTable> Create(int bits, size_t overflow_allowance);
+
+  BucketTable(Mapping memory, int bits, size_t overflow_allowance);
+
+  size_t chain_count() const { return size_t{1} << bits_; }
+  Bucket& operator[](size_t index) const {
+    return reinterpret_cast<Bucket*>(memory_.data())[index];
+  }
+
+  size_t overflow_used() const { return overflow_used_.load(std::memory_order_relaxed); }
+  // The allowance is for new keys. Beyond it is room for all that a smaller table can bring.
+  bool overflow_exhausted() const { return overflow_used() >= overflow_allowance_; }
+
+  // These three need the stripe's lock.
+  bool HasFreeOverflow(size_t stripe) const { return free_overflow_[stripe] != 0; }
+  uint32_t TakeOverflow(size_t stripe);
+  void GiveOverflow(size_t stripe, uint32_t index);
+
+  // Returns the memory of buckets that will not be used again.
+  void ReleaseChains(size_t begin, size_t end) const;
+  void ReleaseAll() const { memory_.Release(0, memory_.size()); }
+
+ private:
+  const Mapping memory_;
+  const int bits_;
+  const size_t overflow_allowance_;
+  alignas(kCacheLineSize) std::atomic<uint32_t> overflow_used_ = 0;
+  std::array<uint32_t, kStripeCount> free_overflow_{};
+};
+
+// The links of all keys whose hashes start alike. Its user holds the stripe's lock.
+class Chain {
+ public:
+  Chain(BucketTable& table, Bucket& first, size_t stripe)
+      : table_(&table), first_(&first), stripe_(stripe) {}
+
+  const Bucket& first() const { return *first_; }
+  bool empty() const { return first_->size() == 0; }
+  uint32_t generation() const { return first_->generation(); }
+  void set_generation(uint32_t generation) { first_->set_generation(generation); }
+
+  Bucket* After(const Bucket& bucket) const {
+    return bucket.overflow() == 0 ? nullptr : &(*table_)[bucket.overflow()];
+  }
+
+  // The first link with the hash's tag that `accept` likes, or kNoLink.
+  template <typename Accept>
+  Link Find(uint64_t hash, const Accept& accept) const {
+    for (const Bucket* bucket = first_; bucket != nullptr; bucket = After(*bucket)) {
+      unsigned slots = bucket->SlotsTagged(static_cast<uint8_t>(hash));
+      for (; slots != 0; slots &= slots - 1) {
+        const Link link = bucket->link(static_cast<unsigned>(std::countr_zero(slots)));
+        if (accept(link)) return link;
+      }
+    }
+    return kNoLink;
+  }
+
+  // Visits the links from last to first, which lets `visit` erase the one that it is given.
+  template <typename Visit>
+  void ForEach(const Visit& visit) const {
+    for (size_t position = size(); position-- > 0;) visit(LinkAt(position));
+  }
+
+  bool CanInsert() const;
+  // Returns whether the table's overflow area grew.
+  bool Insert(uint64_t hash, Link link);
+
+  // The chain must hold the link.
+  void Erase(Link link);
+  void Replace(Link link, Link replacement);
+
+ private:
+  struct Slot {
+    Bucket* bucket;
+    unsigned index;
+  };
+
+  size_t size() const;
+  Link LinkAt(size_t position) const;
+  Bucket& Last() const;
+  Slot SlotOf(Link link) const;
+
+  BucketTable* table_;
+  Bucket* first_;
+  size_t stripe_;
+};
+
+}  // namespace larder
+
+#endif  // LARDER_CACHE_BUCKET_TABLE_H_

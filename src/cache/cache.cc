@@ -1,0 +1,219 @@
+#include "larder/cache/cache.h"
+
+#include <algorithm>
+#include <random>
+#include <utility>
+
+#include "cache/audit.h"
+#include "cache/crawler.h"
+#include "cache/engine.h"
+#include "cache/evictor.h"
+#include "cache/export.h"
+#include "cache/maintainer.h"
+#include "cache/page_mover.h"
+#include "cache/reservation.h"
+
+namespace larder {
+namespace {
+
+constexpr int kExitNoMemory = 71;
+constexpr uint32_t kSecondsToStayStarved = 2;
+
+uint64_t RandomSeed() {
+  std::random_device device;
+  return uint64_t{device()} << 32 | device();
+}
+
+// The bin with most pages in a class, or in any class for kNoClass.
+Bin* LargestBin(const Slabs& slabs, ClassId class_id, ClassId excluded) {
+  Bin* largest = nullptr;
+  uint32_t most_pages = 0;
+  for (const auto& bin : slabs.bins()) {
+    if (bin->class_id == excluded || (class_id != kNoClass && bin->class_id != class_id)) continue;
+    const LockGuard guard(bin->lock);
+    if (bin->chunks.page_count() <= most_pages) continue;
+    most_pages = bin->chunks.page_count();
+    largest = bin.get();
+  }
+  return largest;
+}
+
+void AddBin(Bin& bin, Tick now, ClassStatistics& statistics) {
+  const LockGuard guard(bin.lock);
+  statistics.pages += bin.chunks.page_count();
+  statistics.free_chunks += bin.chunks.free_chunks();
+  statistics.items += bin.lru.total_count();
+  for (size_t index = 0; index < kSegmentCount; ++index) {
+    const auto segment = static_cast<Segment>(index);
+    const Item* const oldest = bin.lru.oldest(segment);
+    if (oldest == nullptr) continue;
+    SegmentStatistics& sum = statistics.segments[index];
+    sum.items += bin.lru.count(segment);
+    sum.oldest_idle_seconds =
+        std::max(sum.oldest_idle_seconds, SecondsSince(oldest->last_access(), now));
+  }
+}
+
+}  // namespace
+
+struct Cache::Background {
+  explicit Background(Engine& engine) : maintainer(engine), crawler(engine) {}
+
+  // Each is held during a step, so that holding both puts the cache at rest.
+  Mutex maintainer_mutex;
+  Mutex crawler_mutex;
+  Maintainer maintainer GUARDED_BY(maintainer_mutex);
+  Crawler crawler;
+  std::optional<BackgroundThread> maintainer_thread;
+  std::optional<BackgroundThread> crawler_thread;
+};
+
+Result<std::unique_ptr<Cache>> Cache::Create(const CacheConfig& config, const Clock& clock,
+                                             EvictionObserver* observer) {
+  CacheConfig settled = config;
+  if (!settled.geometry) settled.geometry = Geometry::Dense(config.memory_limit);
+  if (!settled.hash_seed) settled.hash_seed = RandomSeed();
+  std::optional<Engine::Memory> memory = ReserveEngineMemory(settled);
+  if (!memory) return Error{"the host grants no address space for items and index", kExitNoMemory};
+  return std::unique_ptr<Cache>(
+      new Cache(std::make_unique<Engine>(std::move(settled), std::move(*memory), clock, observer)));
+}
+
+Cache::Cache(std::unique_ptr<Engine> engine)
+    : engine_(std::move(engine)), background_(std::make_unique<Background>(*engine_)) {}
+
+Cache::~Cache() = default;
+
+const CacheConfig& Cache::config() const { return engine_->config; }
+
+CacheTuning& Cache::tuning() { return engine_->config.tuning; }
+
+const Geometry& Cache::geometry() const { return engine_->slabs.geometry(); }
+
+const Timeline& Cache::timeline() const { return engine_->timeline; }
+
+void Cache::StartBackgroundThreads() {
+  background_->maintainer_thread.emplace("lru-maintainer", engine_->maintainer_alarm,
+                                         [this] { return StepMaintainer(); });
+  background_->crawler_thread.emplace("lru-crawler", engine_->crawler_alarm,
+                                      [this] { return StepCrawler(); });
+}
+
+void Cache::StopBackgroundThreads() {
+  background_->maintainer_thread.reset();
+  background_->crawler_thread.reset();
+}
+
+Nanoseconds Cache::StepMaintainer() {
+  const LockGuard guard(background_->maintainer_mutex);
+  return background_->maintainer.Step();
+}
+
+Nanoseconds Cache::StepCrawler() {
+  const LockGuard guard(background_->crawler_mutex);
+  return background_->crawler.Step();
+}
+
+void Cache::FlushAt(Tick when) { engine_->flush.Schedule(when, engine_->timeline.Now()); }
+
+std::optional<Tick> Cache::pending_flush() const { return engine_->flush.pending(); }
+
+void Cache::SetMemoryLimit(size_t bytes) {
+  engine_->memory_limit = bytes;
+  {
+    // A higher limit must hold for the very next store.
+    const LockGuard guard(background_->maintainer_mutex);
+    PagePool& pages = engine_->slabs.pages();
+    pages.SetLimit(std::max(pages.limit(), engine_->PagesWithinLimit()));
+  }
+  engine_->maintainer_alarm.Ring();
+}
+
+size_t Cache::memory_limit() const { return engine_->memory_limit; }
+
+size_t Cache::capacity() const {
+  return engine_->slabs.pages().capacity() * geometry().page_size();
+}
+
+bool Cache::starved() const {
+  return SecondsSince(engine_->last_starved, engine_->timeline.Now()) < kSecondsToStayStarved;
+}
+
+bool Cache::RequestCrawl(const ClassSet& classes) { return background_->crawler.Request(classes); }
+
+ReassignStatus Cache::ReassignPage(Accessor& caller, ClassId from, ClassId to) {
+  Context& context = *caller.context_;
+  Slabs& slabs = engine_->slabs;
+  Bin* const source = LargestBin(slabs, from, to);
+  if (source == nullptr || slabs.PagesOf(source->class_id) < 2) return ReassignStatus::kNoSparePage;
+  if (!Evictor(context).FreePageOf(*source)) return ReassignStatus::kBusy;
+  if (to != kNoClass) {
+    Bin& destination = slabs.BinFor(to, context.number);
+    const LockGuard guard(destination.lock);
+    destination.chunks.Grow();
+    destination.no_packing_before = context.now + kTicksPerSecond;
+  }
+  return ReassignStatus::kDone;
+}
+
+void Cache::RaiseCasFloor(uint64_t floor) {
+  uint64_t reserved = engine_->last_cas_reserved;
+  while (reserved < floor && !engine_->last_cas_reserved.compare_exchange_weak(reserved, floor)) {
+  }
+  for (uint64_t number = 0; number < kStripeCount; ++number) {
+    Stripe& stripe = engine_->index.StripeFor(number << (64 - kStripeBits));
+    const LockGuard guard(stripe.lock);
+    stripe.next_cas = stripe.cas_block_end;
+  }
+}
+
+uint64_t Cache::cas_ceiling() const { return engine_->last_cas_reserved; }
+
+CacheStatistics Cache::Statistics() const {
+  CacheStatistics statistics{.memory = engine_->MemoryUse(),
+                             .hash_power = engine_->index.hash_power(),
+                             .index_growing = engine_->index.growing(),
+                             .crawler_running = background_->crawler.running(),
+                             .page_move_running = engine_->page_moves_running > 0,
+                             .last_move_obstacle = engine_->last_move_obstacle};
+  const Tick now = engine_->timeline.Now();
+  for (const auto& bin : engine_->slabs.bins())
+    AddBin(*bin, now, statistics.classes[bin->class_id]);
+
+  const std::unique_ptr<Tally> tally = engine_->tallies.SumSinceReset();
+  for (size_t id = 0; id <= kMaxClassId; ++id) {
+    ClassStatistics& of_class = statistics.classes[id];
+    of_class.counters = tally->counters[id];
+    // Tallies are read one by one, so a removal may be seen without its store.
+    of_class.item_bytes =
+        static_cast<size_t>(std::max<int64_t>(static_cast<int64_t>(tally->item_bytes[id]), 0));
+    of_class.last_evicted_idle_seconds = engine_->last_evicted_idle_seconds[id];
+    statistics.total.counters += of_class.counters;
+    statistics.total.items += of_class.items;
+    statistics.total.item_bytes += of_class.item_bytes;
+    statistics.total.pages += of_class.pages;
+  }
+  return statistics;
+}
+
+void Cache::ResetCounters() {
+  engine_->tallies.Reset();
+  engine_->last_evicted_idle_seconds.fill(0);
+}
+
+std::map<size_t, size_t> Cache::SizeHistogram() const { return engine_->sizes.Histogram(); }
+
+void Cache::Export(FunctionRef<bool(const ItemView&)> visit) {
+  const LockGuard no_maintainer(background_->maintainer_mutex);
+  const LockGuard no_crawler(background_->crawler_mutex);
+  Context context(*engine_);
+  ExportItems(context, visit);
+}
+
+std::vector<std::string> Cache::Audit() {
+  const LockGuard no_maintainer(background_->maintainer_mutex);
+  const LockGuard no_crawler(background_->crawler_mutex);
+  return AuditEngine(*engine_);
+}
+
+}  // namespace larder

@@ -1,0 +1,84 @@
+#include "cache/crawler.h"
+
+#include <algorithm>
+#include <optional>
+
+#include "cache/sweep.h"
+
+namespace larder {
+namespace {
+
+// With the cost of waking up, this comes to 2% of a processor.
+constexpr Nanoseconds kCreditPerTick = kTickLength * 18 / 1000;
+constexpr Nanoseconds kMostCredit = kCreditPerTick * 8;
+
+constexpr size_t kItemsPerStep = 1000;
+// A page costs as much as a few items even when it holds none.
+constexpr size_t kItemsWorthOfPage = 8;
+
+}  // namespace
+
+Nanoseconds Crawler::Step() {
+  context_.ReadClock();
+  if (requested_classes_ != 0) return StepRequest();
+  if (!engine_.config.tuning.crawler_enabled) {
+    sweeping_ = false;
+    return std::chrono::seconds(1);
+  }
+  const bool worked = SweepFlushed(context_, CacheCounter::kReclaimedByCrawler) || SweepDuePages();
+  if (worked && !sweeping_) context_.Count(kNoClass, CacheCounter::kCrawlerStarts);
+  sweeping_ = worked;
+  return worked ? Nanoseconds() : kTickLength;
+}
+
+bool Crawler::Request(const ClassSet& classes) {
+  uint64_t none = 0;
+  if (!requested_classes_.compare_exchange_strong(none, classes.to_ullong())) return false;
+  engine_.crawler_alarm.Ring();
+  return true;
+}
+
+Nanoseconds Crawler::StepRequest() {
+  const CacheTuning& tuning = engine_.config.tuning;
+  const ClassSet classes(requested_classes_);
+  if (request_cursor_ == 0) context_.Count(kNoClass, CacheCounter::kCrawlerStarts);
+
+  for (size_t work = 0; request_cursor_ < engine_.slabs.pages().high_water(); ++work) {
+    if (work >= kItemsPerStep) return std::chrono::microseconds(tuning.crawler_sleep_microseconds);
+    const PageId page = request_cursor_++;
+    const Bin* const bin = engine_.slabs.OwnerOf(page);
+    if (bin == nullptr || !classes[bin->class_id]) continue;
+    size_t& checked = checked_on_request_[bin->class_id];
+    if (const size_t most = tuning.crawler_items_per_class; most > 0 && checked >= most) continue;
+    const SweepYield yield = SweepPage(context_, page, CacheCounter::kReclaimedByCrawler);
+    checked += yield.checked;
+    work += yield.checked;
+  }
+  request_cursor_ = 0;
+  checked_on_request_ = {};
+  requested_classes_ = 0;
+  return {};
+}
+
+bool Crawler::SweepDuePages() {
+  if (context_.now > credited_until_) {
+    credit_ = std::min(credit_ + (context_.now - credited_until_) * kCreditPerTick, kMostCredit);
+  }
+  credited_until_ = context_.now;
+  if (credit_ <= Nanoseconds::zero() || !engine_.due_pages.MayHaveAny(context_.now)) return false;
+
+  const Nanoseconds start = ThreadCpuTime();
+  SweepYield total;
+  size_t pages = 0;
+  for (; total.checked + pages * kItemsWorthOfPage < kItemsPerStep; ++pages) {
+    const std::optional<PageId> page = engine_.due_pages.Next(context_.now);
+    if (!page) break;
+    const SweepYield yield = SweepPage(context_, *page, CacheCounter::kReclaimedByCrawler);
+    total.checked += yield.checked;
+    total.freed += yield.freed;
+  }
+  if (!total.rich()) credit_ -= ThreadCpuTime() - start;
+  return pages > 0;
+}
+
+}  // namespace larder

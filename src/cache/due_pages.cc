@@ -1,0 +1,44 @@
+#include "cache/due_pages.h"
+
+#include <algorithm>
+
+namespace larder {
+
+void DuePages::Set(PageId page, Tick earliest_expiry) {
+  // In this order: a pass that starts in between resets `earliest_`, but then reads the page.
+  pages_[page].earliest_expiry = earliest_expiry;
+  LowerEarliest(earliest_expiry);
+}
+
+std::optional<PageId> DuePages::Next(Tick now) {
+  const LockGuard guard(mutex_);
+  while (MayHaveAny(now)) {
+    if (cursor_ == 0) {
+      earliest_ = kNever;
+      cursor_ = pages_.high_water();
+    }
+    Tick earliest_passed = kNever;
+    std::optional<PageId> due;
+    while (cursor_ > 0 && !due) {
+      --cursor_;
+      const auto page = static_cast<PageId>(cursor_);
+      if (pages_[page].bin == kNoBin) continue;
+      if (const Tick expiry = pages_[page].earliest_expiry; expiry <= now) {
+        due = page;
+      } else {
+        earliest_passed = std::min(earliest_passed, expiry);
+      }
+    }
+    LowerEarliest(earliest_passed);
+    if (due) return due;
+  }
+  return std::nullopt;
+}
+
+void DuePages::LowerEarliest(Tick expiry) {
+  Tick earliest = earliest_;
+  while (expiry < earliest && !earliest_.compare_exchange_weak(earliest, expiry)) {
+  }
+}
+
+}  // namespace larder

@@ -1,0 +1,16 @@
+#include "cache/eviction_history.h"
+
+#include <algorithm>
+
+namespace larder {
+
+void EvictionHistory::Fit(size_t keys) {
+  const size_t wanted = std::min(BytesFor(keys), memory_.size());
+  const size_t current = resident_bytes();
+  if (wanted * 2 < current * 3 && wanted * 3 > current * 2) return;
+  word_count_ = wanted / sizeof(Word);
+  memory_.UseHugePagesBelow(wanted);
+  if (wanted < current) memory_.Release(wanted, current - wanted);
+}
+
+}  // namespace larder

@@ -1,0 +1,170 @@
+#include "cache/evictor.h"
+
+#include "cache/locked_chain.h"
+#include "cache/page_mover.h"
+#include "cache/segment_policy.h"
+
+namespace larder {
+namespace {
+
+// Probation gives up items for as long as it holds more than this share of the bytes.
+constexpr size_t kProbationPercent = 10;
+
+// Moving a page costs more than evicting slightly out of order does.
+constexpr double kAgeTolerance = 0.8;
+
+struct QueueSurvey {
+  size_t bytes = 0;
+  Bin* oldest_bin = nullptr;
+  double oldest_age = 0;
+};
+
+struct Survey {
+  ByQueue<QueueSurvey> queues;
+  size_t items = 0;
+  size_t accounted_bytes = 0;  // Listed or free. The rest of the pages is held by transfers.
+};
+
+void SurveyBin(Context& context, Bin& bin, Survey& survey) {
+  const SegmentPolicy policy(context, bin);
+  for (const Queue queue : {Queue::kProbation, Queue::kWarm, Queue::kTemp}) {
+    const Item* const oldest = policy.Oldest(queue);
+    if (oldest == nullptr) continue;
+    // A bin loses a whole page, and the fewer it has, the younger the items that go with it.
+    const double pages = bin.chunks.page_count();
+    const double age = policy.Age(*oldest, queue) * (pages - 0.5) / pages;
+    QueueSurvey& found = survey.queues[queue];
+    found.bytes += policy.Bytes(queue);
+    if (found.oldest_bin == nullptr || age > found.oldest_age) {
+      found.oldest_bin = &bin;
+      found.oldest_age = age;
+    }
+  }
+  const size_t chunk_size = context.engine.slabs.geometry().chunk_size(bin.class_id);
+  survey.accounted_bytes += bin.lru.total_bytes() + bin.chunks.free_chunks() * chunk_size;
+  survey.items += bin.lru.total_count();
+}
+
+Queue ChooseQueue(Survey& survey) {
+  const size_t probation = survey.queues[Queue::kProbation].bytes;
+  const size_t warm = survey.queues[Queue::kWarm].bytes;
+  // Temporary items are left to expire, unless the only other choice is to refuse a store.
+  if (probation + warm == 0) return Queue::kTemp;
+  return probation * 100 > (probation + warm) * kProbationPercent ? Queue::kProbation
+                                                                  : Queue::kWarm;
+}
+
+bool HasSparePage(Bin& bin) {
+  const LockGuard guard(bin.lock);
+  return bin.chunks.has_spare_page();
+}
+
+}  // namespace
+
+bool Evictor::EvictFor(Bin& bin) {
+  if (!context_.engine.config.tuning.pages_follow_demand && EvictOwn(bin)) return true;
+  if (plan_.bytes_left <= 0) MakePlan();
+  return Step(bin, plan_.queue, plan_.old_enough) || EvictForPage();
+}
+
+bool Evictor::EvictForPage() {
+  if (plan_.bytes_left <= 0 || plan_.donor == nullptr) MakePlan();
+  if (plan_.donor == nullptr) return false;
+  Bin& donor = *plan_.donor;
+  Slabs& slabs = context_.engine.slabs;
+  const Queue queue = plan_.queue;
+  // Stop short of items that are much younger than those of other bins.
+  const uint32_t min_age = plan_.old_enough / 2;
+
+  bool stepped = Step(donor, queue, 0);
+  while (stepped && slabs.pages().available() == 0 && !HasSparePage(donor)) {
+    stepped = Step(donor, queue, min_age);
+  }
+  if (slabs.pages().available() == 0) PackBin(context_, donor);
+  plan_.bytes_left = 0;
+  return true;
+}
+
+bool Evictor::FreePageOf(Bin& bin) {
+  const uint32_t pages = context_.engine.slabs.PagesOf(bin.class_id);
+  while (!HasSparePage(bin)) {
+    if (!context_.engine.config.evicts || !EvictOwn(bin)) return false;
+    if (context_.engine.slabs.PagesOf(bin.class_id) < pages) return true;
+  }
+  return PackBin(context_, bin);
+}
+
+bool Evictor::EvictOwn(Bin& bin) {
+  return Step(bin, Queue::kProbation, 0) || Step(bin, Queue::kWarm, 0);
+}
+
+void Evictor::MakePlan() {
+  Engine& engine = context_.engine;
+  Survey survey;
+  for (const auto& bin : engine.slabs.bins()) {
+    if (engine.slabs.PagesOf(bin->class_id) > 0) SurveyBin(context_, *bin, survey);
+  }
+  engine.history.Fit(survey.items);
+  if (survey.accounted_bytes < engine.MemoryUse().class_pages_bytes / 2) {
+    engine.last_starved = context_.now;
+  }
+
+  const Queue queue = ChooseQueue(survey);
+  const QueueSurvey& chosen = survey.queues[queue];
+  plan_ = {
+      .queue = queue,
+      .donor = chosen.oldest_bin,
+      .old_enough = static_cast<uint32_t>(chosen.oldest_age * kAgeTolerance),
+      // Temporary items are a last resort, to be reconsidered each time.
+      .bytes_left = queue == Queue::kTemp ? 1 : static_cast<int64_t>(engine.bytes_per_stamp())};
+}
+
+bool Evictor::Step(Bin& bin, Queue queue, uint32_t min_age) {
+  Item* victim = nullptr;
+  uint64_t hash = 0;
+  {
+    SegmentPolicy policy(context_, bin);
+    victim = policy.Oldest(queue);
+    if (victim == nullptr || policy.Age(*victim, queue) < min_age) return false;
+    plan_.bytes_left -= static_cast<int64_t>(bin.lru.Weight(*victim));
+    PrefetchSuccessor(bin, *victim);
+    if (second_chances_ < kPatience) {
+      if (policy.GiveSecondChance(*victim)) {
+        ++second_chances_;
+        return true;
+      }
+    } else if (Item* newer = bin.lru.oldest(Segment::kHot);
+               victim->hits() > 0 && newer != nullptr && newer->hits() == 0) {
+      victim = newer;  // Better an unread item before its time than a useful one.
+    }
+    hash = context_.engine.hash(victim->key());
+  }
+  Evict(*victim, hash);
+  return true;
+}
+
+// Lists are walked one item for each store, so by fetching ahead nothing is ever waited for.
+void Evictor::PrefetchSuccessor(Bin& bin, const Item& item) const {
+  const Item* const next = bin.lru.Newer(item);
+  if (next == nullptr) return;
+  if (const Item* after_next = bin.lru.Newer(*next)) PrefetchItemKey(after_next);
+  if (next->hits() > 0) return;
+  const uint64_t hash = context_.engine.hash(next->key());
+  context_.engine.index.PrefetchBucket(hash);
+  context_.engine.history.Prefetch(hash);
+}
+
+void Evictor::Evict(Item& item, uint64_t hash) {
+  LockedChain chain(context_, hash, CacheCounter::kReclaimedForRoom);
+  if (!chain.Holds(item)) return;  // Another thread was faster.
+  const Segment segment = item.segment();
+  if (segment == Segment::kNoExpiry) return;
+  if (item.ExpiredAt(context_.now)) {
+    chain.Remove(item, Departure::kExpired);
+    return;
+  }
+  if (segment != Segment::kWarm) context_.engine.history.Remember(hash);
+  chain.Remove(item, Departure::kEvicted);
+}
+
+}  // namespace larder

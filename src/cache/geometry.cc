@@ -1,0 +1,75 @@
+#include "larder/cache/geometry.h"
+
+#include <algorithm>
+
+#include "cache/item.h"
+#include "larder/base/numbers.h"
+
+namespace larder {
+namespace {
+
+constexpr size_t kSmallestChunk = sizeof(Item) + Geometry::kChunkAlignment;
+constexpr size_t kClassicPageSize = kMiB;
+constexpr size_t kClassicHeaderSize = 48;  // What memcached adds to -n for its first class.
+
+// Each class leaves about half a page unused, which a small cache would feel.
+size_t DensePageSize(size_t memory_limit) {
+  return memory_limit < 128 * kMiB ? 32 * kKiB : 64 * kKiB;
+}
+
+std::vector<size_t> DenseSizes(size_t page_size, double growth_factor) {
+  std::vector<size_t> sizes;
+  for (size_t size = kSmallestChunk; size < kMaxSmallItemSize;) {
+    // Whatever would be left over at the end of the page is shared out among its chunks.
+    size = RoundDown(page_size / (page_size / size), Geometry::kChunkAlignment);
+    if (size < kMaxSmallItemSize) sizes.push_back(size);
+    const auto grown = static_cast<size_t>(static_cast<double>(size) * growth_factor);
+    size = std::max(RoundDown(grown, Geometry::kChunkAlignment), size + Geometry::kChunkAlignment);
+  }
+  return sizes;
+}
+
+}  // namespace
+
+Geometry Geometry::Dense(size_t memory_limit) {
+  const size_t page_size = DensePageSize(memory_limit);
+  // The finest steps that the number of classes allows.
+  double growth_factor = 1.04;
+  while (DenseSizes(page_size, growth_factor).size() >= kMaxClassId) growth_factor += 0.001;
+  return {page_size, DenseSizes(page_size, growth_factor), kMaxSmallItemSize};
+}
+
+Geometry Geometry::Classic(double growth_factor, size_t min_payload, size_t largest_chunk) {
+  std::vector<size_t> sizes;
+  auto size = static_cast<double>(kClassicHeaderSize + min_payload);
+  while (sizes.size() < kMaxClassId - 1 &&
+         size < static_cast<double>(largest_chunk) / growth_factor) {
+    sizes.push_back(RoundUp(static_cast<size_t>(size), kChunkAlignment));
+    size = static_cast<double>(sizes.back()) * growth_factor;
+  }
+  return Classic(sizes, largest_chunk);
+}
+
+Geometry Geometry::Classic(const std::vector<size_t>& sizes, size_t largest_chunk) {
+  return {kClassicPageSize, sizes, largest_chunk};
+}
+
+Geometry::Geometry(size_t page_size, const std::vector<size_t>& sizes, size_t largest_chunk)
+    : page_size_(page_size), chunk_sizes_{0} {
+  for (const size_t wanted : sizes) {
+    const size_t size = std::max(RoundUp(wanted, kChunkAlignment), kSmallestChunk);
+    if (size >= largest_chunk || chunk_sizes_.size() == kMaxClassId) break;
+    chunk_sizes_.push_back(static_cast<uint32_t>(size));
+  }
+  chunk_sizes_.push_back(static_cast<uint32_t>(largest_chunk));
+  for (size_t size = 0; size <= kMaxSmallItemSize; size += kChunkAlignment) {
+    small_classes_.push_back(SearchClass(size));
+  }
+}
+
+ClassId Geometry::SearchClass(size_t bytes) const {
+  const auto found = std::lower_bound(chunk_sizes_.begin() + 1, chunk_sizes_.end() - 1, bytes);
+  return static_cast<ClassId>(found - chunk_sizes_.begin());
+}
+
+}  // namespace larder

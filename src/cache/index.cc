@@ -1,0 +1,130 @@
+#include "cache/index.h"
+
+#include <algorithm>
+#include <bit>
+#include <utility>
+
+#include "cache/item.h"
+
+namespace larder {
+namespace {
+
+// Room for 40 keys in the average chain, where the table doubles by 12.
+constexpr size_t kOverflowPerChain = 3;
+
+constexpr size_t kChainsPerHugePage = kHugePageSize / sizeof(Bucket);
+
+}  // namespace
+
+std::unique_ptr<BucketTable> Index::FirstTable(int hash_power, bool grows, size_t max_items) {
+  const int bits = std::clamp(hash_power - kSlotBitsPerChain, kStripeBits, kMaxBits);
+  const size_t for_all_items = std::min(max_items / Bucket::kSlots, size_t{1} << 30);
+  return BucketTable::Create(bits, std::max(kOverflowPerChain << bits, grows ? 0 : for_all_items));
+}
+
+Index::Index(std::unique_ptr<BucketTable> first_table, const Arena& arena, KeyHasher hasher)
+    : arena_(arena), hasher_(hasher) {
+  const auto bits = static_cast<uint64_t>(std::countr_zero(first_table->chain_count()));
+  tables_[bits] = std::move(first_table);
+  progress_ = bits << kBitsShift;
+}
+
+std::optional<uint64_t> Index::NextChain(uint64_t hash) const {
+  const uint64_t next = (hash | ~uint64_t{0} >> BitsFor(hash)) + 1;
+  return next == 0 ? std::nullopt : std::optional(next);
+}
+
+void Index::PrefetchMatch(uint64_t hash) const {
+  const Chain chain = Locate(hash);
+  const Bucket& bucket = chain.first();
+  const unsigned slots = bucket.SlotsTagged(static_cast<uint8_t>(hash));
+  if (slots == 0) {
+    __builtin_prefetch(chain.After(bucket));
+    return;
+  }
+  const Link link = bucket.link(static_cast<unsigned>(std::countr_zero(slots)));
+  if (link == kNoLink) return;  // Read without the lock, the bucket may be in any state.
+  // The item's size is not known yet. Most items end within these lines.
+  const char* const item = &arena_.At<char>(link);
+  __builtin_prefetch(item);
+  __builtin_prefetch(item + kCacheLineSize);
+  __builtin_prefetch(item + 2 * kCacheLineSize);
+  __builtin_prefetch(item + 2 * kCacheLineSize + kItemHeaderSize);
+}
+
+void Index::PrefetchAllKeys(const Chain& chain) const {
+  const Bucket& bucket = chain.first();
+  for (unsigned slot = 0, size = bucket.size(); slot < size; ++slot) {
+    if (const Link link = bucket.link(slot)) PrefetchItemKey(&arena_.At<Item>(link));
+  }
+  __builtin_prefetch(chain.After(bucket));
+}
+
+bool Index::StartGrowth() {
+  const LockGuard guard(growth_mutex_);
+  if (growing() || !can_grow()) return true;
+  const int bits = CurrentBits() + 1;
+  tables_[bits] = BucketTable::Create(bits, kOverflowPerChain << bits);
+  if (tables_[bits] == nullptr) return false;
+  progress_ |= kGrowing;
+  return true;
+}
+
+void Index::Grow(size_t chains) {
+  if (!growth_mutex_.TryLock()) return;
+  const LockGuard guard(growth_mutex_, std::adopt_lock);
+  if (!growing()) return;
+
+  const int bits = CurrentBits();
+  const BucketTable& old_table = *tables_[bits];
+  const size_t begin = progress_ & kCursorMask;
+  const size_t end = std::min(begin + chains, old_table.chain_count());
+  for (size_t number = begin; number < end; ++number) {
+    PrefetchAllKeys(Locate((number + 2) << (64 - bits)));
+    Split(bits, number);
+  }
+
+  if (end == old_table.chain_count()) {
+    progress_ = static_cast<uint64_t>(bits + 1) << kBitsShift;
+    old_table.ReleaseAll();
+  } else {
+    old_table.ReleaseChains(RoundDown(begin, kChainsPerHugePage),
+                            RoundDown(end, kChainsPerHugePage));
+  }
+}
+
+void Index::Split(int bits, size_t chain_number) {
+  const uint64_t first_hash = chain_number << (64 - bits);
+  BucketTable& table = *tables_[bits + 1];
+  std::array halves = {Chain(table, table[2 * chain_number], StripeOf(first_hash)),
+                       Chain(table, table[2 * chain_number + 1], StripeOf(first_hash))};
+  // The first write may fault a huge page in, which is too slow to do under the lock.
+  halves[0].set_generation(0);
+
+  const LockGuard guard(StripeFor(first_hash).lock);
+  const Chain old_chain = Locate(first_hash);
+  for (Chain& half : halves) half.set_generation(old_chain.generation());
+  old_chain.ForEach([&](Link link) {
+    const uint64_t hash = hasher_(arena_.At<Item>(link).key());
+    halves[hash >> (63 - bits) & 1].Insert(hash, link);
+  });
+  progress_.fetch_add(1, std::memory_order_release);
+}
+
+double Index::overflow_ratio() const {
+  const BucketTable& table = *tables_[CurrentBits()];
+  return static_cast<double>(table.overflow_used()) / static_cast<double>(table.chain_count());
+}
+
+size_t Index::resident_bytes() const {
+  const uint64_t progress = progress_.load();
+  const size_t bits = progress >> kBitsShift;
+  size_t buckets = tables_[bits]->chain_count() + tables_[bits]->overflow_used();
+  if ((progress & kGrowing) != 0) {
+    // Each chain that moved has become two.
+    buckets += (progress & kCursorMask) + tables_[bits + 1]->overflow_used();
+  }
+  return buckets * sizeof(Bucket);
+}
+
+}  // namespace larder

@@ -1,0 +1,100 @@
+// The hash table from keys to items, and the locks of the keys.
+//
+// It doubles chain by chain, in order: chains below a cursor are in the larger table. The cursor
+// passes a chain only under that chain's stripe lock, so a holder of the lock always finds a key
+// where Locate says. A table that was outgrown keeps its addresses, as zeros, so that prefetching
+// needs no lock.
+
+#ifndef LARDER_CACHE_INDEX_H_
+#define LARDER_CACHE_INDEX_H_
+
+#include <array>
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+
+#include "cache/arena.h"
+#include "cache/bucket_table.h"
+#include "cache/key_hasher.h"
+#include "larder/base/mutex.h"
+
+namespace larder {
+
+struct alignas(kCacheLineSize) Stripe {
+  SpinLock lock;
+  // The rest of a block of CAS values, under the lock. Blocks rise, so each key's values do.
+  uint64_t next_cas = 0;
+  uint64_t cas_block_end = 0;
+};
+
+class Index {
+ public:
+  // memcached's figures count 8-byte slots, of which a bucket is as large as 2^3.
+  static constexpr int kSlotBitsPerChain = 3;
+
+  // Without growth, the table is made to hold `max_items` in long chains. Null on failure.
+  static std::unique_ptr<BucketTable> FirstTable(int hash_power, bool grows, size_t max_items);
+
+  Index(std::unique_ptr<BucketTable> first_table, const Arena& arena, KeyHasher hasher);
+
+  Stripe& StripeFor(uint64_t hash) { return stripes_[StripeOf(hash)]; }
+
+  Chain Locate(uint64_t hash) const {
+    const int bits = BitsFor(hash);
+    BucketTable& table = *tables_[bits];
+    return {table, table[hash >> (64 - bits)], StripeOf(hash)};
+  }
+
+  // The lowest hash of the next chain, or nothing after the last. Needs the stripe's lock.
+  std::optional<uint64_t> NextChain(uint64_t hash) const;
+
+  void PrefetchBucket(uint64_t hash) const {
+    __builtin_prefetch(&Locate(hash).first());
+    __builtin_prefetch(&stripes_[StripeOf(hash)], /*for writing*/ 1);
+  }
+  // Prefetches the item that probably has this hash.
+  void PrefetchMatch(uint64_t hash) const;
+  void PrefetchAllKeys(const Chain& chain) const;
+
+  // Starts to double, unless that is under way. False if there is no address space for it.
+  bool StartGrowth();
+  // Moves up to `chains` chains. Returns at once if another thread is doing so.
+  void Grow(size_t chains);
+
+  bool growing() const { return (progress_.load() & kGrowing) != 0; }
+  bool can_grow() const { return CurrentBits() < kMaxBits; }
+  int hash_power() const { return CurrentBits() + (growing() ? 1 : 0) + kSlotBitsPerChain; }
+  size_t chain_count() const { return size_t{1} << CurrentBits(); }
+  // Overflow buckets for each chain: a cheap measure of how full the table is.
+  double overflow_ratio() const;
+  size_t resident_bytes() const;
+
+ private:
+  static constexpr int kMaxBits = 29;
+
+  // `progress_` holds the bits of the current table, whether it is growing, and the cursor.
+  static constexpr int kBitsShift = 56;
+  static constexpr uint64_t kGrowing = uint64_t{1} << 55;
+  static constexpr uint64_t kCursorMask = kGrowing - 1;
+
+  int CurrentBits() const { return static_cast<int>(progress_.load() >> kBitsShift); }
+  int BitsFor(uint64_t hash) const {
+    const uint64_t progress = progress_.load(std::memory_order_acquire);
+    const auto bits = static_cast<int>(progress >> kBitsShift);
+    return hash >> (64 - bits) < (progress & kCursorMask) ? bits + 1 : bits;
+  }
+  void Split(int bits, size_t chain_number) REQUIRES(growth_mutex_);
+
+  const Arena arena_;
+  const KeyHasher hasher_;
+  std::atomic<uint64_t> progress_;
+  std::array<std::unique_ptr<BucketTable>, kMaxBits + 1> tables_;  // By bits.
+  alignas(kCacheLineSize) Mutex growth_mutex_;
+  std::array<Stripe, kStripeCount> stripes_;
+};
+
+}  // namespace larder
+
+#endif  // LARDER_CACHE_INDEX_H_

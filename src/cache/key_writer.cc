@@ -1,0 +1,138 @@
+#include "cache/key_writer.h"
+
+#include <algorithm>
+#include <cstring>
+#include <utility>
+
+#include "cache/segment_policy.h"
+
+namespace larder {
+namespace {
+
+constexpr size_t kChainsPerHelp = 16;
+
+// Fills an item's value from front to back.
+class ValueFiller {
+ public:
+  ValueFiller(const Arena& arena, Item& item)
+      : arena_(arena),
+        unfilled_(item.first_value_part()),
+        next_(item.large() ? item.large_part().first_piece : kNoLink) {}
+
+  void Append(std::span<const char> bytes) {
+    while (bytes.size() > unfilled_.size()) {
+      std::memcpy(unfilled_.data(), bytes.data(), unfilled_.size());
+      bytes = bytes.subspan(unfilled_.size());
+      auto& piece = arena_.At<Piece>(next_);
+      unfilled_ = piece.bytes();
+      next_ = piece.next();
+    }
+    std::copy(bytes.begin(), bytes.end(), unfilled_.begin());
+    unfilled_ = unfilled_.subspan(bytes.size());
+  }
+  void AppendValueOf(Item& item) {
+    ForEachValuePart(arena_, item, [this](std::span<char> part) { Append(part); });
+  }
+
+ private:
+  const Arena& arena_;
+  std::span<char> unfilled_;
+  Link next_;
+};
+
+}  // namespace
+
+bool KeyWriter::TryWrite(LockedChain& chain, const Contents& contents) {
+  Item* const old = chain.item();
+  const bool joins = contents.join != Contents::Join::kNone;
+  flags_ = contents.flags;
+  shape_ = {key_.text.size(), flags_ != 0, contents.value.size() + (joins ? old->value_size() : 0)};
+  if (old != nullptr && !joins && TryOverwrite(chain, contents)) return true;
+
+  const IncomingValue* const incoming = contents.value.incoming;
+  hopeless_ = !chain.CanPut() || (incoming != nullptr && incoming->failed());
+  if (hopeless_) return false;
+  NewItem item = Build(contents, old);
+  if (item == nullptr) return false;
+
+  Describe(chain, *item, contents);
+  item->set_expiry(contents.expiry);
+  item->set_hits(old != nullptr ? old->hits() : 0);
+  const bool proven =
+      contents.proven || (old != nullptr ? old->segment() == Segment::kWarm
+                                         : context_.engine.history.Remembers(key_.hash));
+  chain.Put(*item.release(), SegmentPolicy::Home(context_, contents.expiry, proven));
+  return true;
+}
+
+bool KeyWriter::MakeRoom() {
+  if (hopeless_) return false;
+  spare_.reset();
+  spare_ = AllocateItem(context_, key_, flags_, shape_.value_size, Effort::kMakeRoom);
+  return spare_ != nullptr;
+}
+
+// Small values are read under the key's lock, so one can be replaced where it lies. That touches
+// neither the allocator nor a list.
+bool KeyWriter::TryOverwrite(LockedChain& chain, const Contents& contents) const {
+  const Slabs& slabs = context_.engine.slabs;
+  Item& item = *chain.item();
+  if (item.large() || slabs.IsLarge(shape_) || slabs.ClassFor(item.shape()) != class_id() ||
+      !context_.engine.config.tuning.segmented) {
+    return false;
+  }
+  chain.Resize(contents.flags, shape_.value_size);
+  std::ranges::copy(contents.value.bytes, item.first_value_part().begin());
+  Describe(chain, item, contents);
+  chain.ChangeExpiry(item, contents.expiry);
+  // It has kept its place, which may be next in line for eviction.
+  if (item.hits() == 0 && item.segment() != Segment::kHot) item.set_hits(1);
+  return true;
+}
+
+NewItem KeyWriter::Build(const Contents& contents, Item* old) {
+  const Slabs& slabs = context_.engine.slabs;
+  IncomingValue* const incoming = contents.value.incoming;
+  if (incoming != nullptr && contents.join == Contents::Join::kNone) {
+    return NewItem(std::exchange(incoming->item_, nullptr), ReleaseItem{&slabs});
+  }
+
+  NewItem item = std::move(spare_);
+  if (item == nullptr || item->shape() != shape_ || item->flags() != flags_) {
+    item.reset();  // The key changed while its lock was let go.
+    item = AllocateItem(context_, key_, flags_, shape_.value_size, Effort::kFreeMemoryOnly);
+    if (item == nullptr) return nullptr;
+  }
+  ValueFiller filler(slabs.arena(), *item);
+  if (contents.join == Contents::Join::kAfter) filler.AppendValueOf(*old);
+  if (incoming != nullptr) {
+    filler.AppendValueOf(*incoming->item_);
+  } else {
+    filler.Append(contents.value.bytes);
+  }
+  if (contents.join == Contents::Join::kBefore) filler.AppendValueOf(*old);
+  return item;
+}
+
+void KeyWriter::Describe(LockedChain& chain, Item& item, const Contents& contents) const {
+  item.set_cas(chain.ChooseCas(contents.cas));
+  item.set_marks(contents.marks);
+  item.set_fetched(false);
+  item.set_last_access(context_.now);
+}
+
+void KeyWriter::HelpIndex() {
+  context_.index_lags = false;
+  Index& index = context_.engine.index;
+  if (index.growing() || (IndexMayGrow(context_.engine) && index.StartGrowth())) {
+    index.Grow(kChainsPerHelp);
+  }
+}
+
+bool IndexMayGrow(Engine& engine) {
+  if (!engine.config.index_grows || !engine.index.can_grow()) return false;
+  const size_t free_bytes = engine.slabs.pages().available() * engine.slabs.geometry().page_size();
+  return engine.config.evicts || free_bytes >= engine.index.chain_count() * sizeof(Bucket);
+}
+
+}  // namespace larder

@@ -1,0 +1,72 @@
+#ifndef LARDER_CACHE_KEY_WRITER_H_
+#define LARDER_CACHE_KEY_WRITER_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+
+#include "cache/allocation.h"
+#include "cache/locked_chain.h"
+#include "larder/cache/accessor.h"
+
+namespace larder {
+
+// What a key is to hold.
+struct Contents {
+  ValueSource value;
+  // Joins `value` to the key's present value.
+  enum class Join : uint8_t { kNone, kAfter, kBefore } join = Join::kNone;
+  uint32_t flags = 0;
+  Tick expiry = kNever;
+  ItemMarks marks;
+  std::optional<uint64_t> cas;  // The default is a new one.
+  bool proven = false;
+};
+
+// Gives a key new contents. Room cannot be made under the key's lock, so every writer loops:
+//
+//   KeyWriter writer(context, key);
+//   do {
+//     LockedChain chain(context, key);
+//     ...decide from chain.item()...
+//     if (writer.TryWrite(chain, contents)) return Written(...);
+//   } while (writer.MakeRoom());
+class KeyWriter {
+ public:
+  KeyWriter(Context& context, const HashedKey& key) : context_(context), key_(key) {}
+  KeyWriter(const KeyWriter&) = delete;
+  KeyWriter& operator=(const KeyWriter&) = delete;
+  ~KeyWriter() {
+    if (context_.index_lags) [[unlikely]]
+      HelpIndex();
+  }
+
+  // On success, chain.item() is the result.
+  bool TryWrite(LockedChain& chain, const Contents& contents);
+
+  // Gets the memory that the last TryWrite lacked. False if there is none.
+  bool MakeRoom();
+
+  // The class that the last TryWrite asked for.
+  ClassId class_id() const { return context_.engine.slabs.ClassFor(shape_); }
+
+ private:
+  bool TryOverwrite(LockedChain& chain, const Contents& contents) const;
+  NewItem Build(const Contents& contents, Item* old);
+  void Describe(LockedChain& chain, Item& item, const Contents& contents) const;
+  void HelpIndex();
+
+  Context& context_;
+  const HashedKey& key_;
+  ItemShape shape_;
+  uint32_t flags_ = 0;
+  bool hopeless_ = false;
+  NewItem spare_;
+};
+
+// Whether the index may double, given the memory that this takes.
+bool IndexMayGrow(Engine& engine);
+
+}  // namespace larder
+
+#endif  // LARDER_CACHE_KEY_WRITER_H_

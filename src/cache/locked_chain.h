@@ -1,0 +1,104 @@
+#ifndef LARDER_CACHE_LOCKED_CHAIN_H_
+#define LARDER_CACHE_LOCKED_CHAIN_H_
+
+#include <cstdint>
+#include <cstring>
+#include <optional>
+#include <string_view>
+
+#include "cache/engine.h"
+
+namespace larder {
+
+// The ways to leave the cache.
+enum class Departure : uint8_t { kEvicted, kExpired, kDeleted, kReplaced, kFlushed };
+
+// Holds the lock of the keys that share a hash's chain. All items enter and leave the cache here,
+// so that each is counted once. Flushed items are gone by the time the constructor returns.
+class LockedChain {
+ public:
+  // Dead items that are met count under `reclaims` too, if that is given.
+  LockedChain(Context& context, uint64_t hash, std::optional<CacheCounter> reclaims = std::nullopt)
+      : LockedChain(context, HashedKey{{}, hash}, reclaims) {}
+
+  // As above, and looks the key up.
+  LockedChain(Context& context, const HashedKey& key,
+              std::optional<CacheCounter> reclaims = std::nullopt)
+      : context_(context),
+        engine_(context.engine),
+        hash_(key.hash),
+        stripe_(engine_.index.StripeFor(hash_)),
+        guard_(stripe_.lock),
+        chain_(engine_.index.Locate(hash_)),
+        generation_(engine_.flush.generation()),
+        reclaims_(reclaims) {
+    if (!key.text.empty()) item_ = Search(key.text);
+    if (chain_.generation() != generation_) [[unlikely]]
+      DropFlushed();
+    if (item_ != nullptr && item_->ExpiredAt(context_.now)) [[unlikely]]
+      DropExpired();
+  }
+
+  // The key's live item, or null.
+  Item* item() const { return item_; }
+  // Why the key's item was removed just now, if it was.
+  std::optional<Departure> found_dead() const { return found_dead_; }
+
+  // Whether an item that was seen without this lock is in the chain now.
+  bool Holds(const Item& item) const;
+
+  // The large item that `piece` belongs to and the chunk before the piece, or nulls.
+  std::pair<Item*, Chunk*> FindOwner(const Piece& piece) const;
+
+  // `visit` may remove the item that it is given.
+  template <typename Visit>
+  void ForEachItem(const Visit& visit) {
+    chain_.ForEach([&](Link link) { visit(arena().At<Item>(link)); });
+  }
+
+  // Makes a detached, complete item the key's, in place of any that it has.
+  bool CanPut() const { return item_ != nullptr || chain_.CanInsert(); }
+  void Put(Item& item, Segment segment);
+
+  // Gives the key's small item another size, within its class. The value is then undefined.
+  void Resize(uint32_t flags, size_t value_size);
+
+  void Remove(Item& item, Departure departure);
+  void ChangeExpiry(Item& item, Tick expiry);
+
+  // Points the index at a copy of `item`.
+  void Relink(const Item& item, const Item& copy);
+
+  // The CAS value for an item that changes: the one asked for, or a new one.
+  uint64_t ChooseCas(std::optional<uint64_t> wanted);
+
+ private:
+  const Arena& arena() const { return engine_.slabs.arena(); }
+
+  Item* Search(std::string_view key) const {
+    return arena().AtOrNull<Item>(
+        chain_.Find(hash_, [&](Link link) { return arena().At<Item>(link).key() == key; }));
+  }
+  void DropFlushed();
+  void DropExpired();
+  void CountArrival(const Item& item);
+  void CountDeparture(Item& item, Departure departure);
+  void CountEviction(Item& item, ClassId class_id);
+  void Discard(Item& item);
+  void OnOverflowGrew();
+
+  Context& context_;
+  Engine& engine_;
+  const uint64_t hash_;
+  Stripe& stripe_;
+  const LockGuard<SpinLock> guard_;
+  Chain chain_;
+  const uint32_t generation_;
+  const std::optional<CacheCounter> reclaims_;
+  std::optional<Departure> found_dead_;
+  Item* item_ = nullptr;
+};
+
+}  // namespace larder
+
+#endif  // LARDER_CACHE_LOCKED_CHAIN_H_

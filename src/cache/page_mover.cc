@@ -1,0 +1,177 @@
+#include "cache/page_mover.h"
+
+#include <cstring>
+#include <optional>
+
+#include "cache/locked_chain.h"
+
+namespace larder {
+namespace {
+
+// Empties one draining page. Nothing is allocated there, so a chunk changes only by being freed.
+class PageDrain {
+ public:
+  PageDrain(Context& context, Bin& bin)
+      : context_(context), engine_(context.engine), arena_(engine_.slabs.arena()), bin_(bin) {}
+
+  MoveObstacle MoveAll(PageId page, uint32_t chunk_count) {
+    for (uint32_t index = 0; index < chunk_count; ++index) {
+      const Resident resident = Identify(page, index);
+      const MoveObstacle obstacle = Move(resident);
+      if (obstacle != MoveObstacle::kNone) return obstacle;
+    }
+    return MoveObstacle::kNone;
+  }
+
+ private:
+  static constexpr uint32_t kLookAhead = 4;
+
+  struct Resident {
+    Chunk* chunk;
+    ChunkState state;
+    uint64_t hash;
+  };
+
+  Resident Identify(PageId page, uint32_t index) const {
+    const LockGuard guard(bin_.lock);
+    if (index + kLookAhead < engine_.slabs.pages()[page].carved_chunks) {
+      PrefetchSurroundings(bin_.chunks.ChunkAt(page, index + kLookAhead));
+    }
+    Chunk& chunk = bin_.chunks.ChunkAt(page, index);
+    uint64_t hash = 0;
+    if (chunk.listed()) hash = engine_.hash(static_cast<Item&>(chunk).key());
+    if (chunk.state() == ChunkState::kPiece) hash = static_cast<Piece&>(chunk).owner_hash();
+    return {&chunk, chunk.state(), hash};
+  }
+
+  // A move writes to the item's bucket and to both its neighbours.
+  void PrefetchSurroundings(const Chunk& chunk) const {
+    if (!chunk.listed()) return;
+    engine_.index.PrefetchBucket(engine_.hash(static_cast<const Item&>(chunk).key()));
+    __builtin_prefetch(arena_.AtOrNull<Item>(chunk.next()));
+    __builtin_prefetch(arena_.AtOrNull<Item>(chunk.previous()));
+  }
+
+  MoveObstacle Move(const Resident& resident) {
+    if (resident.state == ChunkState::kFree) return MoveObstacle::kNone;
+    if (resident.state == ChunkState::kDetached) return MoveObstacle::kInTransfer;
+    LockedChain chain(context_, resident.hash, CacheCounter::kReclaimedByMover);
+    return resident.state == ChunkState::kPiece
+               ? MovePiece(chain, static_cast<Piece&>(*resident.chunk))
+               : MoveItem(chain, static_cast<Item&>(*resident.chunk));
+  }
+
+  MoveObstacle MoveItem(LockedChain& chain, Item& item) {
+    if (!chain.Holds(item)) return MoveObstacle::kNone;
+    if (item.ExpiredAt(context_.now)) {
+      chain.Remove(item, Departure::kExpired);
+      return MoveObstacle::kNone;
+    }
+    if (item.pinned()) return MoveObstacle::kInTransfer;
+
+    const LockGuard guard(bin_.lock);
+    const auto* copy = static_cast<Item*>(Copy(item, item.first_value_part()));
+    if (copy == nullptr) return MoveObstacle::kNoRoom;
+    bin_.lru.Relocate(*copy);
+    chain.Relink(item, *copy);
+    engine_.due_pages.Note(arena_.PageOf(copy), copy->expiry());
+    bin_.chunks.Free(item);
+    context_.Count(bin_.class_id, CacheCounter::kItemsRelocated);
+    return MoveObstacle::kNone;
+  }
+
+  MoveObstacle MovePiece(const LockedChain& chain, Piece& piece) {
+    const auto [owner, before] = chain.FindOwner(piece);
+    const LockGuard guard(bin_.lock);
+    if (piece.state() == ChunkState::kFree) return MoveObstacle::kNone;
+    if (owner == nullptr || owner->pinned()) return MoveObstacle::kInTransfer;
+
+    const Chunk* const copy = Copy(piece, piece.bytes());
+    if (copy == nullptr) return MoveObstacle::kNoRoom;
+    if (before == owner) {
+      owner->large_part().first_piece = arena_.LinkTo(copy);
+    } else {
+      before->set_next(arena_.LinkTo(copy));
+    }
+    bin_.chunks.Free(piece);
+    context_.Count(bin_.class_id, CacheCounter::kPiecesRelocated);
+    return MoveObstacle::kNone;
+  }
+
+  // Copies a chunk, up to the end of its `contents`, to a free one.
+  Chunk* Copy(const Chunk& chunk, std::span<char> contents) REQUIRES(bin_.lock) {
+    Chunk* const copy = bin_.chunks.Allocate();
+    if (copy == nullptr) return nullptr;
+    const char* const start = reinterpret_cast<const char*>(&chunk);
+    std::memcpy(reinterpret_cast<char*>(copy), start,
+                static_cast<size_t>(contents.data() - start) + contents.size());
+    return copy;
+  }
+
+  Context& context_;
+  Engine& engine_;
+  const Arena& arena_;
+  Bin& bin_;
+};
+
+void CountObstacle(const Context& context, const Bin& bin, MoveObstacle obstacle) {
+  context.engine.last_move_obstacle = obstacle;
+  context.Count(bin.class_id, obstacle == MoveObstacle::kNoRoom
+                                  ? CacheCounter::kRelocationsWithoutRoom
+                                  : CacheCounter::kRelocationsBusy);
+}
+
+// The caller has begun to drain the page.
+bool FinishDrain(Context& context, Bin& bin, PageId page) {
+  Engine& engine = context.engine;
+  ++engine.page_moves_running;
+  const uint32_t chunk_count = engine.slabs.pages()[page].carved_chunks;
+  const MoveObstacle obstacle = PageDrain(context, bin).MoveAll(page, chunk_count);
+  --engine.page_moves_running;
+  if (obstacle != MoveObstacle::kNone) CountObstacle(context, bin, obstacle);
+
+  const LockGuard guard(bin.lock);
+  if (!bin.chunks.EndDrain(page)) return false;
+  context.Count(bin.class_id, CacheCounter::kPagesVacated);
+  return true;
+}
+
+}  // namespace
+
+bool VacatePage(Context& context, PageId page) {
+  Bin* const bin = context.engine.slabs.OwnerOf(page);
+  if (bin == nullptr) return true;
+  {
+    const LockGuard guard(bin->lock);
+    const Page& state = context.engine.slabs.pages()[page];
+    if (state.bin != bin->id || state.draining) return false;
+    bin->chunks.BeginDrain(page);
+  }
+  return FinishDrain(context, *bin, page);
+}
+
+bool PackBin(Context& context, Bin& bin) {
+  std::optional<PageId> page;
+  {
+    const LockGuard guard(bin.lock);
+    if (bin.chunks.has_spare_page()) page = bin.chunks.PageToEmpty(bin.last_pack_failed);
+    if (!page) return false;
+    bin.chunks.BeginDrain(*page);
+  }
+  const bool freed = FinishDrain(context, bin, *page);
+  bin.last_pack_failed = !freed;
+  if (!freed) bin.no_packing_before = context.now + 1;
+  return freed;
+}
+
+bool PackAnyBin(Context& context, bool insist) {
+  Slabs& slabs = context.engine.slabs;
+  if (!slabs.any_spare_page()) return false;
+  for (const auto& bin : slabs.bins()) {
+    if (slabs.PagesOf(bin->class_id) == 0) continue;
+    if ((insist || bin->no_packing_before <= context.now) && PackBin(context, *bin)) return true;
+  }
+  return false;
+}
+
+}  // namespace larder

@@ -1,0 +1,88 @@
+#include "cache/page_pool.h"
+
+#include <sanitizer/asan_interface.h>
+
+#include <algorithm>
+#include <bit>
+#include <utility>
+
+namespace larder {
+
+std::optional<PagePool::Memory> PagePool::Reserve(size_t bytes, size_t page_size) {
+  const size_t count = std::min(bytes, kMaxArenaSize) / page_size;
+  std::optional<Mapping> pages = Mapping::Reserve(count * page_size);
+  std::optional<Mapping> table = Mapping::Reserve(count * sizeof(Page));
+  std::optional<Mapping> in_use = Mapping::Reserve(count / 8 + sizeof(uint64_t));
+  if (!pages || !table || !in_use) return std::nullopt;
+  return Memory{std::move(*pages), std::move(*table), std::move(*in_use)};
+}
+
+PagePool::PagePool(Memory memory, size_t page_size)
+    : memory_(std::move(memory)), page_size_(page_size), arena_(memory_.pages.data(), page_size) {}
+
+PagePool::~PagePool() {
+  ASAN_UNPOISON_MEMORY_REGION(memory_.pages.data(), most_ever_used_ * page_size_);
+}
+
+std::optional<PageId> PagePool::Take() {
+  if (available_ == 0) return std::nullopt;  // Spares a full cache the lock.
+  const LockGuard guard(lock_);
+  if (available_ == 0) return std::nullopt;
+
+  size_t id = RoundDown(search_start_, 64);
+  while (~Word(id) == 0) id += 64;
+  id += static_cast<size_t>(std::countr_one(Word(id)));
+  Word(id) |= Bit(id);
+  search_start_ = id + 1;
+  --available_;
+  ++in_use_;
+  high_water_ = std::max(high_water_.get(), id + 1);
+  most_ever_used_ = std::max(most_ever_used_, id + 1);
+  ASAN_POISON_MEMORY_REGION(arena_.PageStart(static_cast<PageId>(id)), page_size_);
+  return static_cast<PageId>(id);
+}
+
+void PagePool::Give(PageId id) {
+  const LockGuard guard(lock_);
+  Word(id) &= ~Bit(id);
+  search_start_ = std::min<size_t>(search_start_, id);
+  --in_use_;
+  if (id < limit_) ++available_;
+}
+
+void PagePool::SetLimit(size_t pages) {
+  pages = std::min(pages, capacity());
+  size_t old_limit = 0;
+  {
+    const LockGuard guard(lock_);
+    old_limit = limit_;
+    if (pages > old_limit) {
+      available_ += CountFree(old_limit, pages);
+    } else {
+      available_ -= CountFree(pages, old_limit);
+    }
+    limit_ = pages;
+  }
+  if (pages * page_size_ / kHugePageSize != old_limit * page_size_ / kHugePageSize) {
+    memory_.pages.UseHugePagesBelow(pages * page_size_);
+  }
+  // Populate, or a huge page, may have made pages resident that were never used.
+  if (const size_t unused = std::max(pages, high_water()); unused < old_limit) {
+    memory_.pages.Release(unused * page_size_, (old_limit - unused) * page_size_);
+  }
+}
+
+void PagePool::Release(PageId id) {
+  const LockGuard guard(lock_);
+  if (id < limit_ || InUse(id)) return;
+  memory_.pages.Release(id * page_size_, page_size_);
+  if (id + size_t{1} == high_water_) --high_water_;
+}
+
+size_t PagePool::CountFree(size_t begin, size_t end) const {
+  size_t free = end - begin;
+  for (size_t id = begin; id < std::min(end, high_water_.get()); ++id) free -= InUse(id) ? 1 : 0;
+  return free;
+}
+
+}  // namespace larder

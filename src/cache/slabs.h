@@ -1,0 +1,112 @@
+// The slab allocator: pages, shared out among bins.
+//
+// A bin is one shard of one class. It has pages of its own, and the LRU lists of the items in
+// them, under one lock. A class starts with one bin and opens more as it grows, so that the
+// writers of a large class do not meet, and a small class leaves only one page partly used.
+
+#ifndef LARDER_CACHE_SLABS_H_
+#define LARDER_CACHE_SLABS_H_
+
+#include <array>
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "cache/chunk_pool.h"
+#include "cache/item.h"
+#include "cache/page_pool.h"
+#include "cache/segmented_lru.h"
+#include "larder/base/mutex.h"
+#include "larder/cache/geometry.h"
+
+namespace larder {
+
+struct alignas(kCacheLineSize) Bin {
+  Bin(PagePool& pages, const Geometry& geometry, BinId bin_id, ClassId of_class,
+      ChunkPool::Tallies tallies)
+      : id(bin_id),
+        class_id(of_class),
+        chunks(pages, id, geometry.chunk_size(class_id), geometry.chunks_per_page(class_id),
+               tallies),
+        lru(pages.arena(), geometry.chunk_size(class_id)) {}
+
+  SpinLock lock;
+  const BinId id;
+  const ClassId class_id;
+  // After a page turned out to be pinned, packing pauses, and then tries other pages.
+  Relaxed<Tick> no_packing_before = kLongAgo;
+  Relaxed<bool> last_pack_failed = false;
+  ChunkPool chunks GUARDED_BY(lock);
+  SegmentedLru lru GUARDED_BY(lock);
+};
+
+class Slabs {
+ public:
+  Slabs(Geometry geometry, PagePool::Memory memory, size_t writer_count);
+
+  const Geometry& geometry() const { return geometry_; }
+  const Arena& arena() const { return pages_.arena(); }
+  PagePool& pages() { return pages_; }
+  const std::vector<std::unique_ptr<Bin>>& bins() const { return bins_; }
+
+  // Where thread number `writer` takes chunks of a class.
+  Bin& BinFor(ClassId class_id, size_t writer) const;
+  // The owner of a page at this moment, or null.
+  Bin* OwnerOf(PageId page) const {
+    const BinId id = pages_[page].bin;
+    return id == kNoBin ? nullptr : bins_[id - 1].get();
+  }
+  // The owner of a chunk that is not free.
+  Bin& BinOf(const Chunk& chunk) const { return *bins_[pages_[arena().PageOf(&chunk)].bin - 1]; }
+
+  uint32_t PagesOf(ClassId class_id) const { return pages_of_class_[class_id]; }
+  bool any_spare_page() const { return bins_with_spare_page_.load(std::memory_order_relaxed) > 0; }
+
+  bool IsLarge(const ItemShape& shape) const { return shape.size() > largest_small_item_; }
+  // The class of an item's first chunk.
+  ClassId ClassFor(const ItemShape& shape) const {
+    return geometry_.ClassFor(IsLarge(shape) ? shape.large_prefix_size() + shape.value_size
+                                             : shape.size());
+  }
+
+  // Frees a detached item: at once if it is small, and with its last reference if it is large.
+  void Release(Item& item) const;
+
+  ItemView View(Item& item) {
+    const ItemShape shape = item.shape();
+    const std::span<char> value = item.large() ? std::span<char>() : item.first_value_part();
+    return {.key = item.key(),
+            .small_value = {value.data(), value.size()},
+            .cas = item.cas(),
+            .flags = item.flags(),
+            .value_size = static_cast<uint32_t>(shape.value_size),
+            .item_size = static_cast<uint32_t>(shape.size()),
+            .expiry = item.expiry(),
+            .last_access = item.last_access(),
+            .class_id = ClassFor(shape),
+            .segment = item.segment(),
+            .recent_hits = item.hits(),
+            .fetched = item.fetched(),
+            .large = item.large(),
+            .marks = item.marks(),
+            .slabs = this,
+            .item = &item};
+  }
+
+ private:
+  void Free(Chunk& chunk) const;
+
+  const Geometry geometry_;
+  const size_t largest_small_item_;
+  const size_t shard_count_;  // A power of two.
+  std::vector<std::unique_ptr<Bin>> bins_;
+  PagePool pages_;
+  alignas(kCacheLineSize) std::array<std::atomic<uint32_t>, kMaxClassId + 1> pages_of_class_{};
+  std::atomic<uint32_t> bins_with_spare_page_ = 0;
+};
+
+}  // namespace larder
+
+#endif  // LARDER_CACHE_SLABS_H_

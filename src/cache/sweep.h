@@ -1,0 +1,29 @@
+// Frees dead items that no request has met. The crawler does this all along, and so does a writer
+// before it evicts anything. Each item freed also counts under `reclaims`.
+
+#ifndef LARDER_CACHE_SWEEP_H_
+#define LARDER_CACHE_SWEEP_H_
+
+#include <cstddef>
+
+#include "cache/engine.h"
+
+namespace larder {
+
+struct SweepYield {
+  size_t checked = 0;
+  size_t freed = 0;
+
+  // Whether freeing took a fair part of the time, as opposed to looking.
+  bool rich() const { return freed > 0 && freed * 8 >= checked; }
+};
+
+// Empties the next few chains that the last flush left behind. False if there are none.
+bool SweepFlushed(Context& context, CacheCounter reclaims);
+
+// Frees the expired items of one page, and records when its next item expires.
+SweepYield SweepPage(Context& context, PageId page, CacheCounter reclaims);
+
+}  // namespace larder
+
+#endif  // LARDER_CACHE_SWEEP_H_

@@ -1,0 +1,1 @@
+larder_part(protocol USES larder_base)

@@ -1,0 +1,167 @@
+#include <bitset>
+#include <string>
+
+#include "larder/base/escape.h"
+#include "protocol/text_commands.h"
+
+namespace larder {
+namespace {
+
+constexpr size_t kMaxOpaqueTokenSize = 32;
+constexpr std::string_view kBadTokenError = "CLIENT_ERROR bad token in command line format";
+
+// Reads the flags of a meta command. All commands know all flags, and ignore those of others.
+class MetaFlags {
+ public:
+  explicit MetaFlags(Request& request) : request_(request) {}
+
+  // Returns the error, or nothing.
+  std::string_view Read(Words& words) {
+    std::bitset<256> seen;
+    while (!words.done()) {
+      const std::string_view token = words.Next();
+      const auto letter = static_cast<unsigned char>(token[0]);
+      if (seen[letter]) return "CLIENT_ERROR duplicate flag";
+      seen[letter] = true;
+      if (const std::string_view error = ReadOne(token); !error.empty()) return error;
+    }
+    return {};
+  }
+
+  char mode() const { return mode_; }
+  bool opaque_too_long() const { return opaque_too_long_; }
+
+ private:
+  template <typename T, typename Field>
+  static std::string_view Number(std::string_view token, Field& field,
+                                 std::string_view error = kBadTokenError) {
+    const std::optional<T> number = ParseInteger<T>(token.substr(1));
+    if (!number) return error;
+    field = *number;
+    return {};
+  }
+  static std::string_view Set(bool& field, bool value = true) {
+    field = value;
+    return {};
+  }
+
+  std::string_view ReadOne(std::string_view token) {
+    switch (token[0]) {
+      case 'v':
+        return Set(request_.wants_value);
+      case 'q':
+        return Set(request_.quiet);
+      case 'b':
+        return Set(request_.binary_key);
+      case 'u':
+        return Set(request_.leaves_unused);
+      case 'I':
+        return Set(request_.invalidates);
+      case 'x':
+        return Set(request_.empties);
+      case 'O':
+        return Set(opaque_too_long_, token.size() > kMaxOpaqueTokenSize);
+      case 'T':
+        return ReadTtl(token);
+      case 'N':
+        return Number<int64_t>(token, request_.ttl_if_created);
+      case 'R':
+        return Number<int64_t>(token, request_.recache_ttl);
+      case 'C':
+        return Number<uint64_t>(token, request_.expected_cas);
+      case 'E':
+        return Number<uint64_t>(token, request_.new_cas);
+      case 'F':
+        return Number<uint32_t>(token, request_.flags, kBadFormatError);
+      case 'D':
+        return Number<uint64_t>(token, request_.delta, "CLIENT_ERROR invalid numeric delta value");
+      case 'J':
+        return Number<uint64_t>(token, request_.initial,
+                                "CLIENT_ERROR invalid numeric initial value");
+      case 'M':
+        mode_ = token.back();
+        return token.size() == 2 ? "" : "CLIENT_ERROR incorrect length for M token";
+      default:
+        // These ask for something in the reply, or are meant for a proxy.
+        const bool known = std::string_view("cfhklstLP").find(token[0]) != std::string_view::npos;
+        return known ? "" : "CLIENT_ERROR invalid flag";
+    }
+  }
+
+  std::string_view ReadTtl(std::string_view token) {
+    const std::string_view error = Number<int64_t>(token, request_.ttl);
+    // Flags act in order, so a T behind an N has the last word, except in ms.
+    if (request_.ttl_if_created && request_.command != Command::kStore) {
+      request_.ttl_if_created = request_.ttl;
+    }
+    return error;
+  }
+
+  Request& request_;
+  char mode_ = 0;
+  bool opaque_too_long_ = false;
+};
+
+std::string_view ApplyStoreMode(char letter, Request& request) {
+  constexpr std::string_view kLetters = "SERAP";  // In the order of StoreMode.
+  const size_t index = letter == 0 ? 0 : kLetters.find(letter);
+  if (index == std::string_view::npos) return "CLIENT_ERROR invalid mode for ms M token";
+  request.mode = static_cast<StoreMode>(index);
+  return {};
+}
+
+std::string_view ApplyArithmeticMode(char letter, Request& request) {
+  request.decrements = letter == 'D' || letter == '-';
+  const bool increments = letter == 0 || letter == 'I' || letter == '+';
+  return increments || request.decrements ? "" : "CLIENT_ERROR invalid mode for ma M token";
+}
+
+std::string_view DecodeKey(const Request& request, RequestBatch& batch) {
+  std::optional<std::string> key = Base64Decode(request.key);
+  if (!key || key->empty()) return "CLIENT_ERROR error decoding key";
+  batch.SetDecodedKey(std::move(*key));
+  return {};
+}
+
+std::string_view ReadFlags(Words& words, Request& request, RequestBatch& batch) {
+  request.line = words.rest();
+  MetaFlags flags(request);
+  std::string_view error;
+  if (request.command == Command::kDescribe) {
+    request.binary_key = words.Next() == "b";
+  } else {
+    error = flags.Read(words);
+  }
+  if (error.empty() && request.binary_key) error = DecodeKey(request, batch);
+
+  if (request.command == Command::kArithmetic) {
+    if (!error.empty()) return "CLIENT_ERROR invalid or duplicate flag";
+    error = ApplyArithmeticMode(flags.mode(), request);
+  } else if (request.command == Command::kStore && error.empty()) {
+    error = ApplyStoreMode(flags.mode(), request);
+  }
+  if (error.empty() && flags.opaque_too_long()) return "CLIENT_ERROR opaque token too long";
+
+  // Where a CAS value only guards a change, memcached takes zero for none.
+  if ((request.command == Command::kArithmetic || JoinsValues(request.mode)) &&
+      request.expected_cas == 0) {
+    request.expected_cas.reset();
+  }
+  return error;
+}
+
+}  // namespace
+
+DataBlock ParseMeta(Words& words, Request& request, RequestBatch& batch) {
+  request.key = words.NextKey();
+  const bool stores = request.command == Command::kStore;
+  const std::optional<uint32_t> size = stores ? ParseValueSize(words.Next()) : std::nullopt;
+  request.value_size = size.value_or(0);
+
+  const bool well_formed = IsValidKey(request.key) && (size || !stores);
+  const std::string_view error = well_formed ? ReadFlags(words, request, batch) : kBadFormatError;
+  if (!error.empty()) Refuse(request, error);
+  return size ? DataBlock::kFollows : DataBlock::kNone;
+}
+
+}  // namespace larder

@@ -1,0 +1,48 @@
+// Parsers for the rest of a line whose first word is known. Each fills in a request, or turns it
+// into a refusal.
+
+#ifndef LARDER_PROTOCOL_TEXT_COMMANDS_H_
+#define LARDER_PROTOCOL_TEXT_COMMANDS_H_
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+#include "larder/base/numbers.h"
+#include "larder/protocol/request.h"
+#include "larder/protocol/words.h"
+
+namespace larder {
+
+// Whether a block of `value_size` bytes follows the line. A refused request may have one too,
+// which must not be taken for commands.
+enum class DataBlock : uint8_t { kNone, kFollows };
+
+DataBlock ParseStore(Words& words, StoreMode mode, bool has_cas, Request& request);
+void ParseDelete(Words& words, Request& request);
+void ParseArithmetic(Words& words, Request& request);
+void ParseTouch(Words& words, Request& request);
+
+// Any line before the login.
+DataBlock ParseLogin(std::string_view name, Words& words, Request& request);
+
+// `request` is the last of `batch`, and its command is set.
+DataBlock ParseMeta(Words& words, Request& request, RequestBatch& batch);
+
+inline void Refuse(Request& request, std::string_view error) {
+  request.command = Command::kRefusal;
+  request.value = error;
+}
+
+inline bool IsValidKey(std::string_view key) { return !key.empty() && key.size() <= kMaxKeySize; }
+
+// A length must leave room for the line end within 31 bits.
+inline std::optional<uint32_t> ParseValueSize(std::string_view word) {
+  const std::optional<int32_t> size = ParseInteger<int32_t>(word);
+  if (!size || *size < 0 || *size > INT32_MAX - 2) return std::nullopt;
+  return static_cast<uint32_t>(*size);
+}
+
+}  // namespace larder
+
+#endif  // LARDER_PROTOCOL_TEXT_COMMANDS_H_
