@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 
 #include "larder/base/escape.h"
 #include "larder/base/numbers.h"
@@ -17,6 +18,17 @@ constexpr std::string_view kBlanks = " \t";
 std::string_view WithoutOuterBlanks(std::string_view text) {
   text.remove_prefix(std::min(text.find_first_not_of(kBlanks), text.size()));
   return text.substr(0, text.find_last_not_of(kBlanks) + 1);
+}
+
+// Checks the shape of the sequences only, which is enough to tell UTF-8 from a code page.
+bool LooksLikeUtf8(std::string_view text) {
+  int continuations_due = 0;
+  for (const unsigned char byte : text) {
+    const int leading_ones = std::countl_one(byte);
+    if ((leading_ones == 1) != (continuations_due > 0)) return false;
+    continuations_due = leading_ones > 1 ? leading_ones - 1 : continuations_due - leading_ones;
+  }
+  return continuations_due == 0;
 }
 
 // Zero if the two are equal. Takes one step for each byte of `secret`, whatever is offered.
@@ -56,6 +68,9 @@ Result<Logins> Logins::Parse(std::string_view bytes) {
     }
     if (password != WithoutOuterBlanks(password)) {
       logins.warnings_.push_back(remark("the blank at the password's start or end is part of it"));
+    }
+    if (!LooksLikeUtf8(line)) {
+      logins.warnings_.push_back(remark("not UTF-8, so a client must send the same code page"));
     }
     logins.entries_.push_back({std::string(user), std::string(password)});
   }

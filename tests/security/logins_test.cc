@@ -59,6 +59,14 @@ TEST(Logins, ReadAFileHoweverItWasSaved) {
   }
 }
 
+TEST(Logins, ACodePageIsKeptAsItIsAndPointedOut) {
+  const Result<Logins> logins = Logins::Parse("a:p\xE2t\nb:caf\xE9\nc:\xA3\nd:\xE2\x82\xAC\n");
+  ASSERT_TRUE(logins.ok());
+  EXPECT_TRUE(logins->Admits("b", "caf\xE9"));
+  EXPECT_THAT(logins->warnings(), ElementsAre(StartsWith("line 1: not UTF-8"),
+                                              StartsWith("line 2:"), StartsWith("line 3:")));
+}
+
 TEST(Logins, ALineThatIsCommentedOutOrHalfEmptyAdmitsNobody) {
   const Result<Logins> logins = Logins::Parse("#a:1\nb:\n:3\nd:4\n");
   ASSERT_TRUE(logins.ok());
