@@ -1,0 +1,55 @@
+#ifndef LARDER_CTL_ENDPOINT_H_
+#define LARDER_CTL_ENDPOINT_H_
+
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "ctl/address.h"
+#include "ctl/arguments.h"
+#include "ctl/server_link.h"
+#include "ctl/tls_transport.h"
+
+namespace larder {
+
+// A server, and all that it takes to get in.
+class Endpoint {
+ public:
+  // The one that --server names.
+  static Result<Endpoint> OfServerOption(const CtlArguments& arguments);
+  // The two that `copy` names.
+  static Result<std::pair<Endpoint, Endpoint>> OfOperands(const CtlArguments& arguments);
+
+  // Returns a link that has answered `version`, after logging in if the server asked for that.
+  Result<ServerLink> Connect() const;
+
+ private:
+  struct LoginOptions {
+    CtlOption user;
+    CtlOption password;
+    CtlOption password_file;
+  };
+
+  static Result<Endpoint> Make(const ServerAddress& address, bool tls,
+                               const CtlArguments& arguments, const LoginOptions& login);
+  Status ReadLogin(const CtlArguments& arguments, const LoginOptions& options);
+  Result<std::unique_ptr<ClientTransport>> OpenTransport() const;
+  Status Greet(ServerLink& link) const;
+
+  static constexpr LoginOptions kLogin = {CtlOption::kUser, CtlOption::kPassword,
+                                          CtlOption::kPasswordFile};
+  static constexpr LoginOptions kTargetLogin = {CtlOption::kToUser, CtlOption::kToPassword,
+                                                CtlOption::kToPasswordFile};
+
+  ServerAddress address_;
+  Nanoseconds timeout_{};
+  std::optional<ClientTlsSettings> tls_;
+  std::string login_;  // "user password", or empty.
+};
+
+// Connects to the server that --server names.
+Result<ServerLink> ConnectToServer(const CtlArguments& arguments);
+
+}  // namespace larder
+
+#endif  // LARDER_CTL_ENDPOINT_H_
