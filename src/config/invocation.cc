@@ -10,6 +10,7 @@
 #include "config/reports.h"
 #include "config/variables.h"
 #include "config/words.h"
+#include "larder/base/escape.h"
 
 namespace larder {
 namespace {
@@ -40,6 +41,8 @@ Result<std::vector<OptionAssignments>> GatherOptionSources(const ParsedFlags& fl
   for (const std::string& path : paths) {
     Result<OptionAssignments> file = ReadConfigFile(path);
     LARDER_RETURN_IF_ERROR(file);
+    // A failed deployment leaves such a file, and the default is to serve every interface.
+    if (file->empty()) warnings.push_back(Printable(path) + " sets no option");
     // Debian's memcached.conf says -d, but a service manager waits for this very process.
     if (!VariableValue(environment, "NOTIFY_SOCKET").empty()) {
       std::erase_if(*file, [](const auto& line) { return line.option == FindOption("daemon"); });

@@ -98,8 +98,11 @@ Status CheckLogin(const Options& options) {
   return {};
 }
 
-Status CheckTls(const Options& options) {
-  if (!options.enable_ssl) return {};
+Status CheckTls(const Options& options, std::vector<std::string>& warnings) {
+  if (!options.enable_ssl) {
+    if (options.given.ssl_chain_cert) warnings.emplace_back("TLS is off: ssl_chain_cert needs -Z");
+    return {};
+  }
   if (options.ssl_chain_cert.empty()) {
     return Contradiction("-Z (--enable-ssl) needs a certificate: -o ssl_chain_cert=FILE");
   }
@@ -128,7 +131,7 @@ Status ReconcileOptions(Invocation& invocation) {
   FillInImplications(options);
   LARDER_RETURN_IF_ERROR(CheckSizes(options));
   LARDER_RETURN_IF_ERROR(CheckSegments(options));
-  LARDER_RETURN_IF_ERROR(CheckTls(options));
+  LARDER_RETURN_IF_ERROR(CheckTls(options, invocation.warnings));
   LARDER_RETURN_IF_ERROR(FillInListeners(options));
   LARDER_RETURN_IF_ERROR(CheckLogin(options));
   return CheckThreads(options, invocation.warnings);

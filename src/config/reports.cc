@@ -16,13 +16,16 @@ std::string FlagSynopsis(char letter, std::string_view name, std::string_view pl
 }
 
 // Two columns, the second wrapped. man/from-help.awk reads this layout.
-std::string HelpEntry(std::string_view synopsis, std::string_view description) {
+std::string HelpEntry(std::string_view synopsis, std::string_view description,
+                      std::string_view unbroken_end = "") {
   constexpr size_t kIndent = 32;
   constexpr size_t kWidth = 80;
   std::string entry;
   std::string line = fmt::format("  {} ", synopsis);
   bool overlong = line.size() >= kIndent;
-  for (const std::string_view word : SplitList(description, " ")) {
+  std::vector<std::string_view> words = SplitList(description, " ");
+  if (!unbroken_end.empty()) words.push_back(unbroken_end);
+  for (const std::string_view word : words) {
     if (overlong || line.size() + 1 + word.size() > kWidth) {
       entry += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
       line.clear();
@@ -33,13 +36,13 @@ std::string HelpEntry(std::string_view synopsis, std::string_view description) {
   return entry + line + '\n';
 }
 
-std::string HelpDescription(const OptionSpec& option) {
+std::string OptionHelpEntry(const OptionSpec& option) {
   std::string description = option.help;
   if (option.form.placeholder == "NAME") description += ": " + option.form.allowed;
   const std::string initial = OptionDefault(option);
   const bool is_plain_flag = !option.is_extended() && option.form.placeholder.empty();
-  if (!initial.empty() && !is_plain_flag) description += fmt::format(" (default: {})", initial);
-  return description;
+  return HelpEntry(OptionSynopsis(option), description,
+                   initial.empty() || is_plain_flag ? "" : fmt::format("(default: {})", initial));
 }
 
 }  // namespace
@@ -64,7 +67,7 @@ std::string HelpReport(std::string_view program) {
   for (const OptionSpec& option : OptionTable()) {
     if (option.section != section) help += fmt::format("\n{}:\n", option.section);
     section = option.section;
-    help += HelpEntry(OptionSynopsis(option), HelpDescription(option));
+    help += OptionHelpEntry(option);
   }
   return help;
 }
