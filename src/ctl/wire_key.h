@@ -8,7 +8,7 @@
 #include <string_view>
 
 #include "larder/base/escape.h"
-#include "larder/base/limits.h"
+#include "larder/base/key_value.h"
 
 namespace larder {
 

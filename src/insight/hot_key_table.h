@@ -16,7 +16,7 @@
 
 #include "insight/fader.h"
 #include "larder/base/clock.h"
-#include "larder/base/limits.h"
+#include "larder/base/key_value.h"
 #include "larder/base/stat_list.h"
 
 namespace larder {

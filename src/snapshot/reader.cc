@@ -8,7 +8,7 @@
 #include <cerrno>
 #include <utility>
 
-#include "larder/base/limits.h"
+#include "larder/base/key_value.h"
 #include "snapshot/format.h"
 
 namespace larder {

@@ -5,7 +5,7 @@
 #include <string>
 #include <utility>
 
-#include "larder/base/limits.h"
+#include "larder/base/key_value.h"
 #include "snapshot/format.h"
 
 namespace larder {
