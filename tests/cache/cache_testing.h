@@ -1,0 +1,208 @@
+// What the cache's tests share.
+
+#ifndef LARDER_TESTS_CACHE_CACHE_TESTING_H_
+#define LARDER_TESTS_CACHE_CACHE_TESTING_H_
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <cstdlib>
+#include <memory>
+#include <optional>
+#include <random>
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include "larder/base/clock.h"
+#include "larder/base/numbers.h"
+#include "larder/cache/cache.h"
+
+namespace larder {
+
+inline uint64_t NumberFromEnvironment(const char* name, uint64_t otherwise) {
+  const char* const text = std::getenv(name);
+  return text != nullptr ? ParseInteger<uint64_t>(text).value() : otherwise;
+}
+
+// The random tests start from this seed, and run this many times as long as they do in CI.
+inline uint64_t TestSeed() { return NumberFromEnvironment("LARDER_SEED", 1); }
+inline uint64_t TestRounds() { return NumberFromEnvironment("LARDER_ROUNDS", 1); }
+
+class Dice {
+ public:
+  explicit Dice(uint64_t seed) : engine_(seed) {}
+
+  size_t Below(size_t bound) { return engine_() % bound; }
+  size_t Between(size_t low, size_t high) { return low + Below(high - low + 1); }
+  bool OneIn(size_t chances) { return Below(chances) == 0; }
+
+  // Mostly small, but of every order of magnitude, and often where an item becomes large.
+  size_t ValueSize(size_t most) {
+    if (OneIn(16)) return std::min(Between(kMaxSmallItemSize - 320, kMaxSmallItemSize + 8), most);
+    const size_t bits = OneIn(8) ? Below(22) : Below(11);
+    return std::min(Below(size_t{2} << bits), most);
+  }
+
+ private:
+  std::mt19937_64 engine_;
+};
+
+// Bytes that differ by `name` and by position, so that no part of one value passes for another.
+inline std::string Noise(uint64_t name, size_t size) {
+  constexpr size_t kPeriod = 65'521;  // A prime, so never a multiple of a chunk's size.
+  static const std::string* const kPool = [] {
+    auto* pool = new std::string(2 * kPeriod, '\0');
+    Dice dice(0);
+    for (size_t i = 0; i < kPeriod; ++i) {
+      (*pool)[i] = (*pool)[kPeriod + i] = static_cast<char>(dice.Below(256));
+    }
+    return pool;
+  }();
+  std::string bytes;
+  bytes.reserve(size);
+  while (bytes.size() < size) {
+    bytes.append(*kPool, name * 7919 % kPeriod, std::min(kPeriod, size - bytes.size()));
+  }
+  return bytes;
+}
+
+inline std::string KeyName(std::string_view prefix, size_t number) {
+  return std::string(prefix) + std::to_string(number);
+}
+
+// Of an ItemView or an ItemRef.
+template <typename Holder>
+std::string ValueOf(const Holder& holder) {
+  std::string value;
+  holder.ForEachPart([&](std::string_view part) { value += part; });
+  return value;
+}
+
+inline Geometry MemcachedGeometry() { return Geometry::Classic(1.25, 48, 512 * kKiB); }
+
+// A cache on a clock of its own, whose background work is done only when a test asks for it.
+class TestCache {
+ public:
+  explicit TestCache(CacheConfig config = {}, EvictionObserver* observer = nullptr)
+      : cache_(Make(std::move(config), clock_, observer)), accessor_(*cache_) {}
+
+  Cache* operator->() { return cache_.get(); }
+  Cache& operator*() { return *cache_; }
+  FakeClock& clock() { return clock_; }
+  Accessor& accessor() { return accessor_; }
+  Tick now() const { return accessor_.now(); }
+
+  // The expiry that a client's `time` stands for.
+  Tick Expiry(int64_t time) { return cache_->timeline().ExpiryFor(time, now()); }
+
+  void Advance(Nanoseconds time) {
+    clock_.Advance(time);
+    accessor_.ReadClock();
+  }
+
+  // Lets `time` pass, with maintainer and crawler doing all that they would do in it.
+  void Run(Nanoseconds time = kTickLength) {
+    for (; time > Nanoseconds::zero(); time -= kTickLength) {
+      Advance(kTickLength);
+      while (cache_->StepMaintainer() <= std::chrono::milliseconds(1)) {
+      }
+      while (cache_->StepCrawler() < kTickLength) {
+      }
+    }
+  }
+
+  WriteResult Store(std::string_view key, ValueSource value, const StoreOptions& options = {}) {
+    return accessor_.Store(accessor_.Hash(key), options, value);
+  }
+  WriteStatus Set(std::string_view key, std::string_view value, const StoreOptions& options = {}) {
+    return Store(key, value, options).status;
+  }
+  WriteStatus Delete(std::string_view key, const DeleteOptions& options = {}) {
+    return accessor_.Delete(accessor_.Hash(key), options).status;
+  }
+  WriteResult Adjust(std::string_view key, const ArithmeticOptions& options = {}) {
+    return accessor_.Adjust(accessor_.Hash(key), options);
+  }
+  std::unique_ptr<IncomingValue> Receive(std::string_view key, size_t size, uint32_t flags = 0) {
+    return accessor_.Receive(accessor_.Hash(key), flags, size);
+  }
+
+  std::optional<std::string> Get(std::string_view key, const FetchOptions& options = {}) {
+    std::optional<std::string> value;
+    accessor_.Fetch(accessor_.Hash(key), options,
+                    [&](const ItemView& item, bool) { value = ValueOf(item); });
+    return value;
+  }
+
+  // Only the view's numbers and marks may be used.
+  std::optional<ItemView> Peek(std::string_view key) {
+    std::optional<ItemView> view;
+    accessor_.Inspect(accessor_.Hash(key), [&](const ItemView& item) { view = item; });
+    return view;
+  }
+
+  ItemRef Pin(std::string_view key) {
+    ItemRef pinned;
+    EXPECT_TRUE(
+        accessor_.Inspect(accessor_.Hash(key), [&](const ItemView& item) { pinned = item.Pin(); }));
+    return pinned;
+  }
+
+  // Stores `count` numbered keys, and returns how many stores succeeded.
+  size_t Fill(std::string_view prefix, size_t count, size_t size,
+              const StoreOptions& options = {}) {
+    size_t stored = 0;
+    for (size_t i = 0; i < count; ++i) {
+      stored += Set(KeyName(prefix, i), Noise(i, size), options) == WriteStatus::kDone ? 1 : 0;
+    }
+    return stored;
+  }
+
+  // How many of the keys that Fill stored are there. Their values are checked, but not used.
+  size_t Kept(std::string_view prefix, size_t count) {
+    size_t kept = 0;
+    for (size_t i = 0; i < count; ++i) {
+      accessor_.Inspect(accessor_.Hash(KeyName(prefix, i)), [&](const ItemView& item) {
+        ++kept;
+        EXPECT_TRUE(ValueOf(item) == Noise(i, item.value_size)) << item.key;
+      });
+    }
+    return kept;
+  }
+
+  uint64_t Count(CacheCounter counter) { return cache_->Statistics().total.counters[counter]; }
+  size_t ItemCount() { return cache_->Statistics().total.items; }
+
+ private:
+  static std::unique_ptr<Cache> Make(CacheConfig config, const Clock& clock,
+                                     EvictionObserver* observer) {
+    if (!config.hash_seed) config.hash_seed = TestSeed();
+    return std::move(*Cache::Create(config, clock, observer));
+  }
+
+  FakeClock clock_;
+  const std::unique_ptr<Cache> cache_;
+  Accessor accessor_;
+};
+
+inline testing::AssertionResult PassesAudit(TestCache& cache) {
+  const std::vector<std::string> faults = cache->Audit();
+  if (faults.empty()) return testing::AssertionSuccess();
+  return testing::AssertionFailure() << testing::PrintToString(faults);
+}
+
+// Names the instances of a test after their parameters.
+struct ByName {
+  template <typename Info>
+  std::string operator()(const Info& info) const {
+    return info.param.name;
+  }
+};
+
+}  // namespace larder
+
+#endif  // LARDER_TESTS_CACHE_CACHE_TESTING_H_

@@ -1,0 +1,312 @@
+// Threads store and read values that can be checked on their own, while the index grows, pages
+// move, the limit changes, and flushes and scans go on. Then each key's history must be
+// linearizable. Evictions are part of it, so a key may vanish only when one was announced.
+
+#include <array>
+#include <chrono>
+#include <ostream>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "tests/cache/cache_testing.h"
+#include "tests/cache/linearizability.h"
+#include "tests/cache/threads.h"
+
+namespace larder {
+namespace {
+
+struct RaceScenario {
+  const char* name;
+  CacheConfig config;
+  bool pressed = false;
+};
+
+void PrintTo(const RaceScenario& scenario, std::ostream* out) { *out << scenario.name; }
+
+// Keys are numbers. The lowest have histories; the others fill memory and index, and expire.
+constexpr size_t kWatchedKeys = 24;
+constexpr size_t kRaceKeys = 30'000;
+constexpr size_t kLargestRaceValue = 300 * kKiB;
+using Histories = std::array<std::vector<KeyCall>, kWatchedKeys>;
+
+// A shared counter would order the threads, and so hide races from ThreadSanitizer.
+int64_t Moment() { return std::chrono::steady_clock::now().time_since_epoch().count(); }
+
+size_t NumberOfKey(std::string_view key) { return ParseInteger<size_t>(key).value(); }
+
+// An item's flags are its version, so its value follows from what else it says.
+std::string RaceValue(size_t key, Version version, size_t size) {
+  return Noise(key * 31 + size_t{version} * 17 + size, size);
+}
+
+void ExpectWhole(const ItemView& item) {
+  EXPECT_TRUE(ValueOf(item) == RaceValue(NumberOfKey(item.key), item.flags, item.value_size))
+      << "key " << item.key << " has a torn or foreign value";
+}
+
+class EvictionLog : public EvictionObserver {
+ public:
+  bool WantsEvictions() const override { return true; }
+
+  // The key's lock guards its history.
+  void OnEvicted(const ItemView& item, Tick /*now*/) override {
+    ExpectWhole(item);
+    if (const size_t key = NumberOfKey(item.key); key < kWatchedKeys) {
+      const int64_t now = Moment();
+      histories[key].push_back({now, now, KeyCall::Found::kExactly, item.flags, kAbsent});
+    }
+  }
+
+  Histories histories;
+};
+
+class Racer {
+ public:
+  Racer(const RaceScenario& scenario, TestCache& cache, Accessor& accessor, size_t number,
+        uint64_t seed)
+      : scenario_(scenario),
+        cache_(*cache),
+        clock_(cache.clock()),
+        accessor_(accessor),
+        dice_(seed * kTestThreads + number),
+        last_version_(number << 24) {}
+
+  Histories Run(size_t steps) {
+    for (size_t step = 0; step < steps && !testing::Test::HasFailure(); ++step) {
+      accessor_.ReadClock();
+      if (dice_.OneIn(60)) Disturb();
+      // Late, so that the index has had the keys to grow.
+      if (step > steps / 2 && dice_.OneIn(steps)) Flush();
+      const size_t key = dice_.Below(dice_.OneIn(2) ? kWatchedKeys : kRaceKeys);
+      const std::string text = std::to_string(key);
+      key_ = accessor_.Hash(text);
+      accessor_.PrefetchBucket(key_.hash, /*will_store=*/true);
+      accessor_.PrefetchItem(key_.hash);
+      const KeyCall call = Call(key);
+      if (key < kWatchedKeys) histories_[key].push_back(call);
+    }
+    EndDownload();
+    return std::move(histories_);
+  }
+
+ private:
+  using enum KeyCall::Found;
+
+  struct Sighting {
+    Version version = kAbsent;
+    uint64_t cas = 0;
+  };
+
+  KeyCall Call(size_t key) {
+    const int64_t start = Moment();
+    const size_t roll = dice_.Below(16);
+    const size_t reads = key < kWatchedKeys ? 7 : 2;
+    KeyCall call = roll == 0 ? Delete() : (roll <= reads ? Get(key) : Store(key));
+    call.start = start;
+    call.end = Moment();
+    return call;
+  }
+
+  KeyCall Get(size_t key) {
+    Version version = kAbsent;
+    ItemRef pinned;
+    size_t pinned_size = 0;
+    FetchOptions options;
+    if (key >= kWatchedKeys && dice_.OneIn(4)) options.new_expiry = AnyExpiry();
+    accessor_.Fetch(key_, options, [&](const ItemView& item, bool) {
+      EXPECT_GT(item.expiry, accessor_.now()) << "an expired item was served";
+      version = item.flags;
+      if (key < kWatchedKeys) sightings_[key] = {version, item.cas};
+      if (!item.large) return ExpectWhole(item);
+      pinned = item.Pin();
+      pinned_size = item.value_size;
+    });
+    if (pinned_size > 0) {
+      EndDownload();
+      download_ = std::move(pinned);
+      download_value_ = RaceValue(key, version, pinned_size);
+    }
+    return {.found = kExactly, .version = version};
+  }
+
+  // A pinned value is read long after its fetch, as by a slow client.
+  void EndDownload() {
+    if (download_value_.empty()) return;
+    EXPECT_TRUE(ValueOf(download_) == download_value_) << "a pinned value changed";
+    download_ = {};
+    download_value_.clear();
+  }
+
+  KeyCall Delete() {
+    if (accessor_.Delete(key_, {}).status == WriteStatus::kNotFound) return {.found = kExactly};
+    return {.found = kAnotherItemThan, .leaves = kAbsent};
+  }
+
+  KeyCall Store(size_t key) {
+    const Version version = ++last_version_;
+    StoreOptions options{.flags = version};
+    if (key >= kWatchedKeys) {
+      options.expiry = AnyExpiry();
+    } else if (dice_.OneIn(3)) {
+      options.expected_cas = sightings_[key].cas;
+    } else if (dice_.OneIn(2)) {
+      options.mode = dice_.OneIn(2) ? StoreMode::kAdd : StoreMode::kReplace;
+    }
+    const WriteStatus status =
+        Send(options, RaceValue(key, version, dice_.ValueSize(kLargestRaceValue)));
+    const bool plain = options.mode == StoreMode::kSet && !options.expected_cas;
+    if (status == WriteStatus::kNoMemory) {
+      EXPECT_FALSE(scenario_.config.evicts) << "a store was refused";
+      return {.leaves = plain ? std::optional(kAbsent) : std::nullopt};
+    }
+    if (plain) return {.leaves = version};
+    return Conditional(options, sightings_[key].version, status);
+  }
+
+  static KeyCall Conditional(const StoreOptions& options, Version expected, WriteStatus status) {
+    if (status == WriteStatus::kNotFound) return {.found = kExactly};
+    if (status == WriteStatus::kAlreadyExists) return {.found = kAnotherItemThan};
+    if (status == WriteStatus::kCasMismatch)
+      return {.found = kAnotherItemThan, .version = expected};
+    return {.found = options.mode == StoreMode::kReplace ? kAnotherItemThan : kExactly,
+            .version = options.expected_cas ? expected : kAbsent,
+            .leaves = options.flags};
+  }
+
+  WriteStatus Send(const StoreOptions& options, std::string_view value) {
+    if (value.size() <= kMaxSmallItemSize || dice_.OneIn(4)) {
+      return accessor_.Store(key_, options, value).status;
+    }
+    const std::unique_ptr<IncomingValue> incoming =
+        accessor_.Receive(key_, options.flags, value.size());
+    incoming->Append(value.substr(0, value.size() / 2));
+    std::this_thread::yield();
+    incoming->Append(value.substr(value.size() / 2));
+    return accessor_.Store(key_, options, *incoming).status;
+  }
+
+  Tick AnyExpiry() { return dice_.OneIn(4) ? accessor_.now() + dice_.Below(20) : kNever; }
+
+  void Disturb() {
+    const size_t limit = scenario_.config.memory_limit;
+    switch (dice_.Below(10)) {
+      case 0:
+        return clock_.Advance(kTickLength);
+      case 1:
+        return cache_.SetMemoryLimit(dice_.Between(limit * 2 / 3, limit));
+      case 2:
+        if (scenario_.pressed) cache_.ReassignPage(accessor_, kNoClass, dice_.Below(8));
+        return;
+      case 3:
+        cache_.tuning().segmented = !dice_.OneIn(4);
+        cache_.tuning().temporary_ttl = dice_.OneIn(2) ? -1 : 2;
+        cache_.tuning().pages_follow_demand = !dice_.OneIn(4);
+        return;
+      case 4:
+        EXPECT_LE(cache_.Statistics().memory.limit, limit);
+        if (dice_.OneIn(8)) cache_.RequestCrawl(ClassSet().set());
+        return;
+      case 5:
+        cache_.StepCrawler();
+        return;
+      case 6:
+        cache_.StepMaintainer();
+        return;
+      default:
+        return Scan();
+    }
+  }
+
+  void Scan() {
+    for (int i = 0; i < 4; ++i) {
+      if (!cursor_) scanned_.clear();
+      cursor_ = accessor_.Scan(cursor_.value_or(0), [&](const ItemView& item) {
+        const size_t key = NumberOfKey(item.key);
+        EXPECT_TRUE(scanned_.insert(key).second) << "listed twice: " << key;
+        ExpectWhole(item);
+        if (key < kWatchedKeys)
+          histories_[key].push_back({Moment(), Moment(), kExactly, item.flags});
+        return ScanVerdict::kKeep;
+      });
+    }
+  }
+
+  void Flush() {
+    const int64_t start = Moment();
+    cache_.FlushAt(accessor_.now());
+    const KeyCall call{.start = start, .end = Moment(), .leaves = kAbsent};
+    for (std::vector<KeyCall>& history : histories_) history.push_back(call);
+  }
+
+  const RaceScenario& scenario_;
+  Cache& cache_;
+  FakeClock& clock_;
+  Accessor& accessor_;
+  Dice dice_;
+  Version last_version_;
+  HashedKey key_;
+  std::array<Sighting, kWatchedKeys> sightings_;
+  ItemRef download_;
+  std::string download_value_;
+  std::optional<uint64_t> cursor_;
+  std::set<size_t> scanned_;
+  Histories histories_;
+};
+
+void Race(const RaceScenario& scenario, uint64_t seed) {
+  CacheConfig config = scenario.config;
+  config.hash_seed = seed;
+  config.hash_power = 12;
+  config.slots_per_growth_step = 16;
+  config.writer_count = kTestThreads;
+  EvictionLog evictions;
+  TestCache cache(config, &evictions);
+
+  std::array<Histories, kTestThreads> histories;
+  cache->StartBackgroundThreads();
+  OnAllThreads(*cache, [&](size_t number, Accessor& accessor) {
+    histories[number] = Racer(scenario, cache, accessor, number, seed).Run(8000);
+  });
+  cache->StopBackgroundThreads();
+
+  ASSERT_TRUE(PassesAudit(cache));
+  for (size_t key = 0; key < kWatchedKeys; ++key) {
+    std::vector<KeyCall> calls = evictions.histories[key];
+    for (const Histories& seen : histories) {
+      calls.insert(calls.end(), seen[key].begin(), seen[key].end());
+    }
+    const std::optional<KeyCall> violation = LinearizabilityCheck::FindViolation(calls);
+    ASSERT_FALSE(violation) << "key " << key << ": no order explains the call that met version "
+                            << violation->version;
+  }
+  EXPECT_EQ(cache.Count(CacheCounter::kEvicted) > 0, scenario.pressed && config.evicts);
+  if (scenario.pressed) {
+    EXPECT_GT(cache.Count(CacheCounter::kItemsRelocated), 0);
+  } else {
+    EXPECT_GT(cache->Statistics().hash_power, config.hash_power);
+  }
+}
+
+class CacheRaceTest : public testing::TestWithParam<RaceScenario> {};
+
+TEST_P(CacheRaceTest, EveryKeyIsLinearizable) {
+  for (uint64_t seed = TestSeed(); seed < TestSeed() + TestRounds() && !HasFailure(); ++seed) {
+    SCOPED_TRACE("LARDER_SEED=" + std::to_string(seed));
+    Race(GetParam(), seed);
+  }
+}
+
+std::vector<RaceScenario> RaceScenarios() {
+  return {
+      {"Roomy", {.memory_limit = 512 * kMiB}},
+      {"Dense", {.memory_limit = 16 * kMiB}, true},
+      {"Classic", {.memory_limit = 48 * kMiB, .geometry = MemcachedGeometry()}, true},
+      {"NoEvictions", {.memory_limit = 16 * kMiB, .evicts = false}, true},
+  };
+}
+
+INSTANTIATE_TEST_SUITE_P(, CacheRaceTest, testing::ValuesIn(RaceScenarios()), ByName());
+
+}  // namespace
+}  // namespace larder
