@@ -23,6 +23,7 @@
   X(kUser, "user", "NAME", "log in, if the server asks for it")                        \
   X(kPassword, "password", "WORD", "other users can see this: prefer its variable")    \
   X(kPasswordFile, "password-file", "FILE", "the password is this file's first line")  \
+  X(kSasl, "sasl", "", "ping, stats, top: log in by SASL PLAIN, for -S")               \
   X(kToUser, "to-user", "NAME", "copy: another user for TO")                           \
   X(kToPassword, "to-password", "WORD", "copy: that user's password")                  \
   X(kToPasswordFile, "to-password-file", "FILE", "copy: a file that holds it")         \

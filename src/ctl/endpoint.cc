@@ -6,6 +6,7 @@
 #include <array>
 #include <vector>
 
+#include "ctl/binary_exchange.h"
 #include "ctl/exit_status.h"
 #include "larder/base/escape.h"
 #include "larder/base/numbers.h"
@@ -45,6 +46,10 @@ Result<std::string> ReadPasswordFile(const std::string& path) {
   return lines->front();
 }
 
+Error LoginRefused(const ServerLink& link) {
+  return {link.name() + ": the server refused the login", kExitNotAdmitted};
+}
+
 }  // namespace
 
 Result<Endpoint> Endpoint::OfServerOption(const CtlArguments& arguments) {
@@ -77,7 +82,7 @@ Result<ServerLink> Endpoint::Connect() const {
                  transport.error().exit_status};
   }
   ServerLink link(std::move(*transport), address_.Describe(), timeout_);
-  LARDER_RETURN_IF_ERROR(Greet(link));
+  LARDER_RETURN_IF_ERROR(uses_sasl_ ? GreetWithSasl(link) : Greet(link));
   return link;
 }
 
@@ -94,6 +99,8 @@ Result<Endpoint> Endpoint::Make(const ServerAddress& address, bool tls,
   endpoint.timeout_ = *timeout;
   if (tls || address.tls) endpoint.tls_ = TlsSettingsFor(address, arguments);
   LARDER_RETURN_IF_ERROR(endpoint.ReadLogin(arguments, login));
+  endpoint.uses_sasl_ = arguments.Has(CtlOption::kSasl);
+  if (endpoint.uses_sasl_ && !endpoint.login_) return CtlUsageError("--sasl needs --user");
   return endpoint;
 }
 
@@ -109,7 +116,7 @@ Status Endpoint::ReadLogin(const CtlArguments& arguments, const LoginOptions& op
         "a login needs --{} and one of --{} and --{}", CtlArguments::NameOf(options.user),
         CtlArguments::NameOf(options.password_file), CtlArguments::NameOf(options.password)));
   }
-  if (password) login_ = *arguments.Get(options.user) + " " + *password;
+  if (password) login_ = Login{*arguments.Get(options.user), *password};
   return {};
 }
 
@@ -126,14 +133,24 @@ Status Endpoint::Greet(ServerLink& link) const {
   LARDER_RETURN_IF_ERROR(reply);
   if (reply->starts_with("VERSION ")) return {};
   if (!reply->starts_with("CLIENT_ERROR ")) return link.Unexpected(*reply);
-  if (login_.empty()) {
+  if (!login_) {
     return Error{link.name() + ": the server requires a login: see --user", kExitNotAdmitted};
   }
-  link.QueueLine(fmt::format("set login 0 0 {}", login_.size()));
-  reply = link.Ask(login_);
+  const std::string token = login_->user + " " + login_->password;
+  link.QueueLine(fmt::format("set login 0 0 {}", token.size()));
+  reply = link.Ask(token);
   LARDER_RETURN_IF_ERROR(reply);
   if (*reply == "STORED") return {};
-  return Error{link.name() + ": the server refused the login", kExitNotAdmitted};
+  return LoginRefused(link);
+}
+
+Status Endpoint::GreetWithSasl(ServerLink& link) const {
+  link.set_binary();
+  QueueBinaryQuestion(link, BinaryQuestion::kSaslAuth, "PLAIN",
+                      '\0' + login_->user + '\0' + login_->password);
+  const Result<BinaryAnswer> answer = ReadBinaryAnswer(link);
+  LARDER_RETURN_IF_ERROR(answer);
+  return answer->ok ? Status() : LoginRefused(link);
 }
 
 Result<ServerLink> ConnectToServer(const CtlArguments& arguments) {

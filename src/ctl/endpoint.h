@@ -20,7 +20,7 @@ class Endpoint {
   // The two that `copy` names.
   static Result<std::pair<Endpoint, Endpoint>> OfOperands(const CtlArguments& arguments);
 
-  // Returns a link that has answered `version`, after logging in if the server asked for that.
+  // Returns a link that has answered, after logging in if the server asked for that.
   Result<ServerLink> Connect() const;
 
  private:
@@ -30,11 +30,17 @@ class Endpoint {
     CtlOption password_file;
   };
 
+  struct Login {
+    std::string user;
+    std::string password;
+  };
+
   static Result<Endpoint> Make(const ServerAddress& address, bool tls,
                                const CtlArguments& arguments, const LoginOptions& login);
   Status ReadLogin(const CtlArguments& arguments, const LoginOptions& options);
   Result<std::unique_ptr<ClientTransport>> OpenTransport() const;
   Status Greet(ServerLink& link) const;
+  Status GreetWithSasl(ServerLink& link) const;
 
   static constexpr LoginOptions kLogin = {CtlOption::kUser, CtlOption::kPassword,
                                           CtlOption::kPasswordFile};
@@ -44,7 +50,8 @@ class Endpoint {
   ServerAddress address_;
   Nanoseconds timeout_{};
   std::optional<ClientTlsSettings> tls_;
-  std::string login_;  // "user password", or empty.
+  std::optional<Login> login_;
+  bool uses_sasl_ = false;
 };
 
 // Connects to the server that --server names.

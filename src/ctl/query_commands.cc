@@ -52,13 +52,11 @@ Status RunPing(const CtlArguments& arguments, Console& console) {
   Result<ServerLink> link = ConnectToServer(arguments);
   LARDER_RETURN_IF_ERROR(link);
   const SystemClock clock;
-  const Result<std::string_view> reply = link->Ask("version");
+  const Result<std::string> version = AskForVersion(*link);
   const std::chrono::duration<double, std::milli> round_trip = clock.Elapsed();
-  LARDER_RETURN_IF_ERROR(reply);
-  std::string_view version = *reply;
-  if (TakeReplyWord(version) != "VERSION") return link->Unexpected(*reply);
+  LARDER_RETURN_IF_ERROR(version);
   return console.Print(fmt::format("{} is up: version {}, {:.2f} ms\n", link->name(),
-                                   Printable(version), round_trip.count()));
+                                   Printable(*version), round_trip.count()));
 }
 
 Status RunStats(const CtlArguments& arguments, Console& console) {

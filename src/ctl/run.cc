@@ -88,6 +88,12 @@ Status CheckCommandLine(const CtlCommand& command, const CtlArguments& arguments
       return CtlUsageError(fmt::format("--{} is only for {}", CtlArguments::NameOf(option), owner));
     }
   }
+  // The binary protocol can neither list keys nor tell a TTL.
+  const bool only_watches =
+      command.run == RunPing || command.run == RunStats || command.run == RunTop;
+  if (arguments.Has(CtlOption::kSasl) && !only_watches) {
+    return CtlUsageError("--sasl is only for ping, stats and top");
+  }
   if (command.run == RunCopy && arguments.IsOnCommandLine(CtlOption::kServer)) {
     return CtlUsageError("copy takes FROM and TO in place of --server");
   }

@@ -76,7 +76,7 @@ Error ServerLink::Unexpected(std::string_view reply) const {
 
 Result<Transferred> ServerLink::Send() {
   if (unsent() == 0) return Transferred{};
-  Result<Transferred> sent = transport_->Write(std::string_view(output_).substr(sent_));
+  Result<Transferred> sent = transport_->Write({output_.data() + sent_, unsent()});
   if (sent.ok()) sent_ += sent->bytes;
   if (sent_ >= unsent()) output_.erase(0, std::exchange(sent_, 0));
   return sent;

@@ -27,6 +27,10 @@ class ServerLink {
   const std::string& name() const { return name_; }
   Nanoseconds timeout() const { return timeout_; }
 
+  // After a SASL login the server takes only the packets of binary_exchange.h.
+  bool is_binary() const { return is_binary_; }
+  void set_binary() { is_binary_ = true; }
+
   // Queued bytes leave during the calls below.
   void Queue(std::string_view bytes) { output_ += bytes; }
   void QueueLine(std::string_view line);
@@ -59,6 +63,7 @@ class ServerLink {
   std::unique_ptr<ClientTransport> transport_;
   std::string name_;
   Nanoseconds timeout_;
+  bool is_binary_ = false;
   std::string output_;
   size_t sent_ = 0;
   std::vector<char> input_;

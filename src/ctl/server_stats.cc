@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "ctl/binary_exchange.h"
 #include "ctl/exit_status.h"
 #include "larder/base/escape.h"
 #include "larder/base/numbers.h"
@@ -37,9 +38,37 @@ std::string JsonString(std::string_view bytes) {
   return json + '"';
 }
 
+Result<std::optional<StatList>> AskForStatsInBinary(ServerLink& link, std::string_view group) {
+  QueueBinaryQuestion(link, BinaryQuestion::kStat, group);
+  StatList stats;
+  while (true) {
+    Result<BinaryAnswer> answer = ReadBinaryAnswer(link);
+    LARDER_RETURN_IF_ERROR(answer);
+    if (!answer->ok) return std::optional<StatList>();
+    if (answer->key.empty()) return std::optional(std::move(stats));
+    stats.Add(std::move(answer->key), answer->value);
+  }
+}
+
 }  // namespace
 
+Result<std::string> AskForVersion(ServerLink& link) {
+  if (link.is_binary()) {
+    QueueBinaryQuestion(link, BinaryQuestion::kVersion);
+    const Result<BinaryAnswer> answer = ReadBinaryAnswer(link);
+    LARDER_RETURN_IF_ERROR(answer);
+    if (!answer->ok) return link.Unexpected(answer->value);
+    return answer->value;
+  }
+  const Result<std::string_view> reply = link.Ask("version");
+  LARDER_RETURN_IF_ERROR(reply);
+  std::string_view version = *reply;
+  if (TakeReplyWord(version) != "VERSION") return link.Unexpected(*reply);
+  return std::string(version);
+}
+
 Result<std::optional<StatList>> AskForStats(ServerLink& link, std::string_view group) {
+  if (link.is_binary()) return AskForStatsInBinary(link, group);
   link.QueueLine(group.empty() ? "stats" : fmt::format("stats {}", group));
   StatList stats;
   while (true) {

@@ -11,6 +11,8 @@
 
 namespace larder {
 
+Result<std::string> AskForVersion(ServerLink& link);
+
 // The reply to `stats [group]`, or nothing if the server has no such group or forbids it.
 Result<std::optional<StatList>> AskForStats(ServerLink& link, std::string_view group);
 

@@ -4,6 +4,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include "ctl/binary_exchange.h"
 #include "ctl/item_fetcher.h"
 #include "ctl/item_storer.h"
 #include "ctl/listing.h"
@@ -69,6 +70,26 @@ class Conversation : public ::testing::Test {
   std::string to_target_;
   std::vector<std::string> listed_;
 };
+
+TEST_F(Conversation, ABinaryAnswerMustBeWholeAndConsistent) {
+  const auto read = [this](std::string packet) {
+    ServerLink link = LinkTo(std::move(packet), to_source_);
+    return ReadBinaryAnswer(link);
+  };
+  std::string sound = std::string(24, '\0') + "pid7";
+  sound[0] = '\x81';
+  sound[3] = 3;   // The size of the key.
+  sound[11] = 4;  // That of the body.
+  ASSERT_TRUE(read(sound).ok());
+  EXPECT_EQ(read(sound)->key, "pid");
+  EXPECT_EQ(read(sound)->value, "7");
+  EXPECT_FALSE(read(sound.substr(0, sound.size() - 1)).ok());
+  for (const size_t field : {0, 3, 4, 8}) {
+    std::string spoilt = sound;
+    spoilt[field] = 5;
+    EXPECT_THAT(read(spoilt).error().message, HasSubstr("the server answered")) << field;
+  }
+}
 
 TEST_F(Conversation, ReadsTheListingsOfOldAndNewMemcached) {
   ASSERT_TRUE(List("", "key=a%20b exp=-1 la=1 cas=2 fetch=no cls=1 size=63\nEND\r\n").ok());
