@@ -204,10 +204,10 @@ StatList SizingModel::Report() const {
 
   stats.Add("current_megabytes", megabytes);
   stats.Add("current_ratio", AsRatio(1 - real_misses_ / reads_));
-  for (auto size = sizes_.rbegin(); size != sizes_.rend(); ++size) {
-    if (size->scale == 1) continue;
-    stats.Add(fmt::format("{}:hit_ratio", megabytes * size->scale), AsRatio(1 - MissRatio(*size)));
-  }
+  std::for_each(sizes_.rbegin(), sizes_.rend(), [&](const Size& size) {
+    if (size.scale == 1) return;
+    stats.Add(fmt::format("{}:hit_ratio", megabytes * size.scale), AsRatio(1 - MissRatio(size)));
+  });
   return stats;
 }
 

@@ -58,9 +58,10 @@ class IndexedStats {
     if (star == std::string_view::npos) return {""};
     std::vector<std::string_view> subjects;
     for (const Stat& stat : stats_) {
-      const size_t colon = stat.name.find(':', star);
-      if (colon == std::string::npos) continue;
-      const std::string_view subject = std::string_view(stat.name).substr(star, colon - star);
+      const std::string_view name = stat.name;
+      const size_t colon = name.find(':', star);
+      if (colon == std::string_view::npos) continue;
+      const std::string_view subject = name.substr(star, colon - star);
       if (std::ranges::count(subjects, subject) == 0) subjects.push_back(subject);
     }
     return subjects;

@@ -24,13 +24,14 @@ class HotKeysTest : public testing::Test, protected SimulatedServer {
   // Every hundredth request is for `hot_key`, if there is one, and no other key comes twice.
   void RunCrowd(int seconds, int per_second, std::string_view hot_key = "") {
     for (int round = 0; round < seconds * per_second / 100; ++round) {
-      for (int i = 0; i < 99; ++i) probe.OnRead("stranger", HashOfKeyNumber(++strangers), false, 0);
+      for (int i = 0; i < 99; ++i)
+        probe.OnRead("stranger", HashOfKeyNumber(++strangers_), false, 0);
       if (!hot_key.empty()) probe.OnRead(hot_key, HashOfKeyNumber(0), true, 100);
       Tick(per_second / 100);
     }
   }
 
-  uint64_t strangers = 0;
+  uint64_t strangers_ = 0;
 };
 
 TEST_F(HotKeysTest, RanksKeysByRequestsOfEveryKind) {

@@ -10,18 +10,20 @@ namespace {
 // Has room for 100 items.
 class MiniCacheTest : public testing::Test {
  protected:
-  MiniCacheTest() { cache.SetCapacity(1000); }
+  MiniCacheTest() { cache_.SetCapacity(1000); }
 
-  void Put(int key, MiniTime expiry = kMiniNever) { cache.Write(HashOfKeyNumber(key), 10, expiry); }
+  void Put(int key, MiniTime expiry = kMiniNever) {
+    cache_.Write(HashOfKeyNumber(key), 10, expiry);
+  }
   bool Has(int key, bool real_hit = true) {
-    return cache.Read(HashOfKeyNumber(key), real_hit).has_value();
+    return cache_.Read(HashOfKeyNumber(key), real_hit).has_value();
   }
   void Scan(int keys) {
-    for (int i = 0; i < keys; ++i) Put(++last_scanned);
+    for (int i = 0; i < keys; ++i) Put(++last_scanned_);
   }
 
-  MiniCache cache{4096};
-  int last_scanned = 1000;
+  MiniCache cache_{4096};
+  int last_scanned_ = 1000;
 };
 
 TEST_F(MiniCacheTest, AnItemThatWasReadOutlivesAScan) {
@@ -56,14 +58,14 @@ TEST_F(MiniCacheTest, OverwritingKeepsAnItemsPlace) {
 TEST_F(MiniCacheTest, AnItemThatGrowsPushesOthersOut) {
   Put(1);
   Put(2);
-  cache.Write(HashOfKeyNumber(2), 995, std::nullopt);
+  cache_.Write(HashOfKeyNumber(2), 995, std::nullopt);
   EXPECT_FALSE(Has(1));
   EXPECT_TRUE(Has(2));
 }
 
 TEST_F(MiniCacheTest, AnItemLargerThanTheCacheIsNotKept) {
   Put(1);
-  cache.Write(HashOfKeyNumber(2), 1001, std::nullopt);
+  cache_.Write(HashOfKeyNumber(2), 1001, std::nullopt);
   EXPECT_TRUE(Has(1));
   EXPECT_FALSE(Has(2));
 }
@@ -74,21 +76,21 @@ TEST_F(MiniCacheTest, ARefillThatThisCacheWouldNotNeedLeavesTheExpiry) {
   EXPECT_TRUE(Has(1, /*real_hit=*/false));
   Put(1, 20);
   Put(2, 20);
-  cache.RemoveExpired(10);
+  cache_.RemoveExpired(10);
   EXPECT_FALSE(Has(1));
   EXPECT_TRUE(Has(2));
-  cache.RemoveExpired(20);
+  cache_.RemoveExpired(20);
   EXPECT_FALSE(Has(2));
 }
 
 TEST_F(MiniCacheTest, SlotsAreReusedAndNeverExceeded) {
-  cache.SetCapacity(kGiB);
+  cache_.SetCapacity(kGiB);
   Scan(10'000);
-  EXPECT_EQ(cache.slots_used(), 1);
-  cache.RemoveIf([](const MiniItem&) { return true; });
-  EXPECT_EQ(cache.slots_used(), 0);
+  EXPECT_EQ(cache_.slots_used(), 1);
+  cache_.RemoveIf([](const MiniItem&) { return true; });
+  EXPECT_EQ(cache_.slots_used(), 0);
   Scan(2048);
-  EXPECT_EQ(cache.slots_used(), 0.5);
+  EXPECT_EQ(cache_.slots_used(), 0.5);
 }
 
 }  // namespace

@@ -15,16 +15,16 @@ class SamplePacerTest : public testing::Test {
   Outcome Offer(int events, int per_second) {
     Outcome outcome;
     for (int i = 0; i < events; ++i) {
-      now += Nanoseconds(1'000'000'000 / per_second);
-      if (!pacer.Due()) continue;
+      now_ += Nanoseconds(1'000'000'000 / per_second);
+      if (!pacer_.Due()) continue;
       ++outcome.samples;
-      outcome.total_weight += pacer.Rearm(now);
+      outcome.total_weight += pacer_.Rearm(now_);
     }
     return outcome;
   }
 
-  SamplePacer pacer;
-  Nanoseconds now{};
+  SamplePacer pacer_;
+  Nanoseconds now_{};
 };
 
 TEST_F(SamplePacerTest, TakesEveryEventOfAQuietThread) {
@@ -51,9 +51,9 @@ TEST_F(SamplePacerTest, RecoversSoonAfterTheLoadEnds) {
 }
 
 TEST_F(SamplePacerTest, RecoversFromAClockThatWasTurnedBack) {
-  now = std::chrono::hours(1);
+  now_ = std::chrono::hours(1);
   Offer(10, 1000);
-  now = {};
+  now_ = {};
   Offer(2000, 1000);
   EXPECT_EQ(Offer(100, 1000).samples, 100);
 }

@@ -53,15 +53,15 @@ class RawHttpClient {
 class MonitorServerTest : public testing::Test {
  protected:
   void SetUp() override {
-    source.groups[""].Add("curr_items", 7);
+    source_.groups[""].Add("curr_items", 7);
     Result<std::unique_ptr<MonitorServer>> bound = MonitorServer::Bind("127.0.0.1:0");
     ASSERT_TRUE(bound.ok());
-    server = std::move(*bound);
-    ASSERT_TRUE(server->Start(source, KeyDisplay::kShown).ok());
+    server_ = std::move(*bound);
+    ASSERT_TRUE(server_->Start(source_, KeyDisplay::kShown).ok());
   }
 
   std::string Exchange(std::string_view bytes) const {
-    RawHttpClient client(server->port());
+    RawHttpClient client(server_->port());
     client.Send(bytes);
     return client.ReadUntilClosed();
   }
@@ -69,8 +69,8 @@ class MonitorServerTest : public testing::Test {
     return Exchange(fmt::format("{} HTTP/1.1\r\nHost: larder\r\n\r\n", line));
   }
 
-  FakeMonitorSource source;
-  std::unique_ptr<MonitorServer> server;
+  FakeMonitorSource source_;
+  std::unique_ptr<MonitorServer> server_;
 };
 
 TEST_F(MonitorServerTest, ServesItsPathsAndNoOthers) {
@@ -82,7 +82,7 @@ TEST_F(MonitorServerTest, ServesItsPathsAndNoOthers) {
 
 TEST_F(MonitorServerTest, HealthIsTheSourcesAnswer) {
   EXPECT_THAT(Ask("GET /healthz"), StartsWith("HTTP/1.1 200"));
-  source.healthy = false;
+  source_.healthy = false;
   EXPECT_THAT(Ask("GET /healthz"), StartsWith("HTTP/1.1 503"));
 }
 
@@ -108,7 +108,7 @@ TEST_F(MonitorServerTest, RefusesMalformedAndOversizedRequests) {
 TEST_F(MonitorServerTest, HangsUpOnAFloodDuringOrAfterARequest) {
   for (const char* const request :
        {"POST / HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n", "GET /healthz HTTP/1.1\r\n\r\n"}) {
-    RawHttpClient client(server->port());
+    RawHttpClient client(server_->port());
     client.Send(request);
     const std::string megabyte(kMiB, '0');
     int sent = 0;
@@ -121,7 +121,7 @@ TEST_F(MonitorServerTest, HangsUpOnAFloodDuringOrAfterARequest) {
 TEST_F(MonitorServerTest, AConnectionTooManyPushesOutTheOldest) {
   std::vector<RawHttpClient> idlers;
   idlers.reserve(MonitorServer::kMaxConnections);
-  for (int i = 0; i < MonitorServer::kMaxConnections; ++i) idlers.emplace_back(server->port());
+  for (int i = 0; i < MonitorServer::kMaxConnections; ++i) idlers.emplace_back(server_->port());
   EXPECT_THAT(Ask("GET /healthz"), StartsWith("HTTP/1.1 200"));
   idlers[0].Send("GET /healthz HTTP/1.1\r\n\r\n");
   EXPECT_EQ(idlers[0].ReadUntilClosed(), "");
@@ -130,21 +130,21 @@ TEST_F(MonitorServerTest, AConnectionTooManyPushesOutTheOldest) {
 }
 
 TEST_F(MonitorServerTest, FinishedConnectionsDoNotCount) {
-  RawHttpClient patient(server->port());
+  RawHttpClient patient(server_->port());
   for (int i = 0; i < 2 * MonitorServer::kMaxConnections; ++i) Ask("GET /healthz");
   patient.Send("GET /healthz HTTP/1.1\r\n\r\n");
   EXPECT_THAT(patient.ReadUntilClosed(), StartsWith("HTTP/1.1 200"));
 }
 
 TEST_F(MonitorServerTest, StopsWhileClientsAreConnected) {
-  RawHttpClient idler(server->port());
+  RawHttpClient idler(server_->port());
   Ask("GET /healthz");
-  server.reset();
+  server_.reset();
   EXPECT_EQ(idler.ReadUntilClosed(), "");
 }
 
 TEST_F(MonitorServerTest, ATakenPortIsAnError) {
-  const auto second = MonitorServer::Bind(fmt::format("127.0.0.1:{}", server->port()));
+  const auto second = MonitorServer::Bind(fmt::format("127.0.0.1:{}", server_->port()));
   ASSERT_FALSE(second.ok());
   EXPECT_THAT(second.error().message, HasSubstr("in use"));
   EXPECT_EQ(second.error().exit_status, 71);

@@ -84,7 +84,7 @@ TEST(SnapshotRoundTrip, ClampsDatesWithoutMakingThemNever) {
 TEST(SnapshotRoundTrip, AValueMayEndAnywhereNearTheEndOfABlock) {
   const std::string noise = NoiseOf(snapshot_format::kMaxPayloadSize);
   for (size_t gap = 0; gap < 100; ++gap) {
-    const SnapshotRecord large = RecordOf("large", std::string_view(noise).substr(gap));
+    const SnapshotRecord large = RecordOf("large", {noise.data() + gap, noise.size() - gap});
     ExpectToHold(SnapshotOf({large}), {large});
     ExpectToHold(SnapshotOf({large, RecordOf("next", "v")}), {large, RecordOf("next", "v")});
   }
