@@ -13,11 +13,9 @@ include(cmake/Parts.cmake)
 set(LARDER_PARTS base cache protocol insight snapshot net command security host config monitor
                  server ctl)
 foreach(part IN ITEMS ${LARDER_PARTS})
-  if(EXISTS ${PROJECT_SOURCE_DIR}/src/${part}/CMakeLists.txt)
-    add_subdirectory(src/${part})
-  endif()
+  add_subdirectory(src/${part})
 endforeach()
-include(cmake/Install.cmake OPTIONAL)
+include(cmake/Install.cmake)
 
 if(LARDER_TESTS)
   enable_testing()

@@ -1,7 +1,7 @@
 #ifndef LARDER_BASE_FUNCTION_REF_H_
 #define LARDER_BASE_FUNCTION_REF_H_
 
-#include <type_traits>
+#include <concepts>
 #include <utility>
 
 namespace larder {
@@ -13,9 +13,8 @@ class FunctionRef;
 template <typename Return, typename... Args>
 class FunctionRef<Return(Args...)> {
  public:
-  template <typename Callable>
-  requires std::is_invocable_r_v<Return, const Callable&, Args...> FunctionRef(
-      const Callable& callable)  // NOLINT(google-explicit-constructor)
+  template <std::invocable<Args...> Callable>
+  FunctionRef(const Callable& callable)  // NOLINT(google-explicit-constructor)
       : callable_(&callable), invoke_([](const void* erased, Args... args) -> Return {
           return (*static_cast<const Callable*>(erased))(std::forward<Args>(args)...);
         }) {}

@@ -58,4 +58,12 @@ class [[nodiscard]] Result {
     if (const auto& checked = (outcome); !checked.ok()) return checked.error(); \
   } while (false)
 
+// Likewise for a Result, whose value is otherwise moved to `target`.
+#define LARDER_ASSIGN_OR_RETURN(target, outcome) \
+  do {                                           \
+    auto assigned = (outcome);                   \
+    if (!assigned.ok()) return assigned.error(); \
+    (target) = std::move(*assigned);             \
+  } while (false)
+
 #endif  // LARDER_BASE_RESULT_H_

@@ -1,0 +1,26 @@
+# What `cmake --install` puts under its prefix. The Debian package holds the same files.
+
+include(GNUInstallDirs)
+
+if(NOT TARGET larder OR NOT TARGET larderctl)
+  return()
+endif()
+
+install(TARGETS larder larderctl)
+install(FILES conf/larder.socket DESTINATION lib/systemd/system)
+install(FILES conf/larder.sysusers DESTINATION lib/sysusers.d RENAME larder.conf)
+install(FILES README.md LICENSE TYPE DOC OPTIONAL)
+install(DIRECTORY docs TYPE DOC)
+install(DIRECTORY conf/ DESTINATION ${CMAKE_INSTALL_DOCDIR}/examples
+        FILES_MATCHING PATTERN larder.conf PATTERN nutcracker*)
+
+# The rest depends on the prefix, which `cmake --install --prefix` chooses only after the build.
+install(CODE "
+  set(source_dir [[${PROJECT_SOURCE_DIR}]])
+  set(program_dir [[$<TARGET_FILE_DIR:larder>]])
+  set(version [[${PROJECT_VERSION}]])
+  set(bin_dir [[${CMAKE_INSTALL_BINDIR}]])
+  set(man_dir [[${CMAKE_INSTALL_MANDIR}]])
+  set(doc_dir [[${CMAKE_INSTALL_DOCDIR}]])
+  set(etc_dir [[${CMAKE_INSTALL_SYSCONFDIR}]])")
+install(SCRIPT cmake/InstallGenerated.cmake)

@@ -1,0 +1,79 @@
+// libevent, with owners for its objects.
+#ifndef LARDER_NET_EVENT_LOOP_H_
+#define LARDER_NET_EVENT_LOOP_H_
+
+#include <functional>
+#include <memory>
+
+#include "larder/base/c_ptr.h"
+#include "larder/base/clock.h"
+#include "larder/base/result.h"
+#include "larder/base/unique_fd.h"
+
+struct event;
+struct event_base;
+
+namespace larder {
+
+// A loop and its events take no locks, so one thread at a time uses them. Others ring a Doorbell.
+class EventLoop {
+ public:
+  static Result<EventLoop> Create();
+  static const char* LibraryVersion();
+
+  event_base* base() const { return base_.get(); }
+
+  // Runs the callbacks of what is ready: with WaitAndRun, as soon as something is.
+  void WaitAndRun();
+  void RunReady();
+
+ private:
+  struct Free {
+    void operator()(event_base* base) const;
+  };
+
+  explicit EventLoop(event_base* base) : base_(base) {}
+
+  std::unique_ptr<event_base, Free> base_;
+};
+
+// Calls a function from a loop, which must outlive it. Methods throw std::bad_alloc.
+class Event {
+ public:
+  Event(EventLoop& loop, std::function<void()> callback);
+  Event(const Event&) = delete;
+  Event& operator=(const Event&) = delete;
+  ~Event();
+
+  // Each takes the place of what the event waited for before.
+  void WhileReadable(int fd);
+  void WhileWritable(int fd);
+  void OnSignal(int number);
+  void Every(Nanoseconds interval);
+  void Cancel();
+
+ private:
+  void Await(int source, int what, const timeval* interval);
+
+  std::function<void()> callback_;
+  event* const event_;
+};
+
+// Lets any thread have a loop call a function.
+class Doorbell {
+ public:
+  static Result<std::unique_ptr<Doorbell>> Create(EventLoop& loop, std::function<void()> callback);
+
+  // Rings that come close together may lead to one call.
+  void Ring() const;
+
+ private:
+  Doorbell(EventLoop& loop, UniqueFd fd, std::function<void()> callback);
+
+  const UniqueFd fd_;
+  Event event_;
+};
+
+}  // namespace larder
+
+#endif  // LARDER_NET_EVENT_LOOP_H_

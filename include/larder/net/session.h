@@ -1,0 +1,67 @@
+// What the network hands its bytes to. It knows nothing else of the protocols.
+#ifndef LARDER_NET_SESSION_H_
+#define LARDER_NET_SESSION_H_
+
+#include <sys/uio.h>
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string_view>
+
+#include "larder/base/output_queue.h"
+#include "larder/net/peer.h"
+
+namespace larder {
+
+// When a session is to be served again, once its output has been sent.
+enum class NextTurn : uint8_t {
+  kOnInput,
+  kAtOnce,  // It has more to do, but other connections come first.
+  kSoon,    // It reports what happens elsewhere.
+  kClose,   // Never.
+};
+
+struct Turn {
+  size_t consumed = 0;
+  NextTurn next = NextTurn::kOnInput;
+};
+
+// One connection's conversation, or one datagram's. If it throws std::bad_alloc, it is closed.
+class Session {
+ public:
+  virtual ~Session() = default;
+
+  // Does a bounded amount of work. The next call's input starts with what was not consumed.
+  virtual Turn Serve(std::string_view input, OutputQueue& out) = 0;
+
+  // While this is true, the bytes that come next may be received straight into ValueSpace, which
+  // returns how many of `parts` it used, instead of being passed to Serve.
+  virtual bool ReceivesValue() const = 0;
+  virtual size_t ValueSpace(std::span<iovec> parts) = 0;
+  virtual void OnValueReceived(size_t bytes) = 0;
+
+  // The last words to a client whose request, or whose reply by UDP, there is no room for.
+  virtual void WriteNoRoom(OutputQueue& out) = 0;
+};
+
+enum class CloseReason : uint8_t { kNormal, kError, kTlsError, kIdle, kStalled };
+
+// Each worker has its own, and only that worker calls it. It outlives its sessions.
+class SessionFactory {
+ public:
+  virtual ~SessionFactory() = default;
+
+  virtual std::unique_ptr<Session> Open(const Peer& peer) = 0;
+
+  // Not for datagrams. `detail` is printable, and may be empty.
+  virtual void OnClosed(const Peer& peer, CloseReason reason, std::string_view detail) = 0;
+
+  // Whether the memory that unfinished transfers of values hold is needed for others.
+  virtual bool NeedsMemoryBack() const = 0;
+};
+
+}  // namespace larder
+
+#endif  // LARDER_NET_SESSION_H_

@@ -1,0 +1,1 @@
+larder_part(command USES larder_cache larder_insight larder_net larder_protocol)

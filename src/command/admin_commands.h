@@ -1,0 +1,22 @@
+// The commands that concern the server as a whole, rather than one key.
+#ifndef LARDER_COMMAND_ADMIN_COMMANDS_H_
+#define LARDER_COMMAND_ADMIN_COMMANDS_H_
+
+#include "command/desk.h"
+#include "command/job.h"
+#include "larder/base/output_queue.h"
+#include "larder/protocol/request.h"
+
+namespace larder {
+
+struct Caller {
+  int fd = -1;
+  bool datagram = false;
+};
+
+Sequel RunTextCommand(Desk& desk, const Request& request, Caller caller, OutputQueue& out);
+Sequel RunBinaryCommand(Desk& desk, const Request& request, OutputQueue& out);
+
+}  // namespace larder
+
+#endif  // LARDER_COMMAND_ADMIN_COMMANDS_H_

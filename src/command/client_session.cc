@@ -1,0 +1,131 @@
+#include "command/client_session.h"
+
+#include <array>
+#include <utility>
+
+#include "command/admin_commands.h"
+#include "command/key_commands.h"
+#include "larder/base/numbers.h"
+
+namespace larder {
+namespace {
+
+// No further batch is started once this much waits to be sent.
+constexpr size_t kOutputPerTurn = 64 * kKiB;
+
+LatencyKind LatencyKindOf(const Request& request) {
+  switch (request.command) {
+    case Command::kFetch:
+      return request.ttl && !request.wants_value ? LatencyKind::kTouch : LatencyKind::kGet;
+    case Command::kStore:
+      return LatencyKind::kSet;
+    case Command::kDelete:
+      return LatencyKind::kDelete;
+    case Command::kArithmetic:
+      return LatencyKind::kArithmetic;
+    default:
+      return LatencyKind::kOther;
+  }
+}
+
+// No reply of a batch is sent before the last is ready, so each request takes the whole time.
+void RecordLatency(TrafficProbe& probe, std::span<const Request> requests, Nanoseconds duration) {
+  std::array<size_t, static_cast<size_t>(LatencyKind::kCount)> counts{};
+  for (const Request& request : requests) ++counts[static_cast<size_t>(LatencyKindOf(request))];
+  for (size_t kind = 0; kind < counts.size(); ++kind) {
+    if (counts[kind] > 0)
+      probe.RecordLatency(static_cast<LatencyKind>(kind), duration, counts[kind]);
+  }
+}
+
+}  // namespace
+
+ClientSession::ClientSession(Desk& desk, const Peer& peer)
+    : desk_(desk),
+      fd_(peer.fd),
+      datagram_(peer.transport == Transport::kUdp),
+      parser_(peer.protocol, /*needs_login=*/desk.service.settings.authenticator != nullptr) {}
+
+Turn ClientSession::Serve(std::string_view input, OutputQueue& out) {
+  std::string_view rest = input;
+  const NextTurn next = Advance(rest, out);
+  return {input.size() - rest.size(), next};
+}
+
+NextTurn ClientSession::Advance(std::string_view& input, OutputQueue& out) {
+  const Clock& clock = desk_.service.clock;
+  RequestBatch& batch = desk_.batch;
+  for (size_t allowance = desk_.service.settings.requests_per_turn; !closing_;) {
+    if (job_) {
+      if (job_->endless()) input.remove_prefix(input.size());
+      if (const NextTurn next = job_->Step(out); next != NextTurn::kOnInput) return next;
+      job_.reset();
+      allowance = 0;
+    }
+    if (large_store_) {
+      if (!large_store_->Continue(input, fd_, out)) return NextTurn::kOnInput;
+      large_store_.reset();
+    }
+    if (input.empty()) return NextTurn::kOnInput;
+    if (allowance == 0 || out.size() >= kOutputPerTurn) return NextTurn::kAtOnce;
+
+    const bool timed = desk_.probe.ShouldTime();
+    const Nanoseconds start = timed ? clock.Elapsed() : Nanoseconds();
+    batch.Clear(allowance);
+    input.remove_prefix(parser_.Parse(input, batch));
+    if (batch.requests().empty()) return NextTurn::kOnInput;
+    RunBatch(batch.requests(), out);
+    allowance -= batch.requests().size();
+    if (timed) RecordLatency(desk_.probe, batch.requests(), clock.Elapsed() - start);
+  }
+  return NextTurn::kClose;
+}
+
+void ClientSession::RunBatch(std::span<const Request> requests, OutputQueue& out) {
+  const Request& last = requests.back();
+  const bool last_is_plain = last.command <= Command::kRefusal && !last.value_follows;
+  KeyCommands(desk_, fd_, out).Run(requests.first(requests.size() - (last_is_plain ? 0 : 1)));
+  closing_ = last.closes;
+  if (last_is_plain) return;
+  if (last.value_follows) {
+    StartLargeStore(last, out);
+  } else {
+    RunOther(last, out);
+  }
+}
+
+void ClientSession::StartLargeStore(const Request& request, OutputQueue& out) {
+  if (desk_.cache.Fits(request.key.size(), request.flags, request.value_size)) {
+    large_store_ = std::make_unique<LargeStore>(desk_, request);
+    return;
+  }
+  KeyCommands(desk_, fd_, out).RefuseTooLarge(request);
+  parser_.Discard(request.value_size + LargeStore::TrailerOf(request).size());
+}
+
+void ClientSession::RunOther(const Request& request, OutputQueue& out) {
+  if (request.command == Command::kTextLogin || request.command >= Command::kSaslMechanisms) {
+    if (const std::optional<bool> admitted = login_.Answer(desk_.service, request, out)) {
+      parser_.SetAdmitted(*admitted);
+    }
+    return;
+  }
+  Sequel sequel = request.command == Command::kTextLine
+                      ? RunTextCommand(desk_, request, {.fd = fd_, .datagram = datagram_}, out)
+                      : RunBinaryCommand(desk_, request, out);
+  job_ = std::move(sequel.job);
+  closing_ = sequel.closes;
+}
+
+size_t ClientSession::ValueSpace(std::span<iovec> parts) {
+  desk_.cache.ReadClock();  // Making room may have to tell which items have expired.
+  return large_store_->value().Space(parts);
+}
+
+void ClientSession::WriteNoRoom(OutputQueue& out) {
+  WriteLine(datagram_ ? "SERVER_ERROR reply too large for UDP"
+                      : "SERVER_ERROR out of memory reading request",
+            out);
+}
+
+}  // namespace larder

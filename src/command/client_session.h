@@ -1,0 +1,47 @@
+#ifndef LARDER_COMMAND_CLIENT_SESSION_H_
+#define LARDER_COMMAND_CLIENT_SESSION_H_
+
+#include <memory>
+#include <span>
+#include <string_view>
+
+#include "command/desk.h"
+#include "command/job.h"
+#include "command/large_store.h"
+#include "command/login.h"
+#include "larder/net/session.h"
+#include "larder/protocol/request_parser.h"
+
+namespace larder {
+
+// One client's conversation: it parses a batch, runs it, and goes on until its turn is over.
+class ClientSession final : public Session {
+ public:
+  ClientSession(Desk& desk, const Peer& peer);
+
+  Turn Serve(std::string_view input, OutputQueue& out) override;
+  bool ReceivesValue() const override { return large_store_ != nullptr; }
+  size_t ValueSpace(std::span<iovec> parts) override;
+  void OnValueReceived(size_t bytes) override { large_store_->value().Advance(bytes); }
+  void WriteNoRoom(OutputQueue& out) override;
+
+ private:
+  // Takes what it has used off the front of `input`.
+  NextTurn Advance(std::string_view& input, OutputQueue& out);
+  void RunBatch(std::span<const Request> requests, OutputQueue& out);
+  void StartLargeStore(const Request& request, OutputQueue& out);
+  void RunOther(const Request& request, OutputQueue& out);
+
+  Desk& desk_;
+  const int fd_;
+  const bool datagram_;
+  bool closing_ = false;
+  RequestParser parser_;
+  Login login_;
+  std::unique_ptr<LargeStore> large_store_;
+  std::unique_ptr<Job> job_;
+};
+
+}  // namespace larder
+
+#endif  // LARDER_COMMAND_CLIENT_SESSION_H_

@@ -1,0 +1,24 @@
+#ifndef LARDER_COMMAND_DESK_H_
+#define LARDER_COMMAND_DESK_H_
+
+#include "command/service_state.h"
+#include "larder/cache/accessor.h"
+#include "larder/insight/traffic_probe.h"
+#include "larder/protocol/request.h"
+
+namespace larder {
+
+// What the sessions of one worker share, one turn at a time.
+struct Desk {
+  explicit Desk(ServiceState& shared)
+      : service(shared), cache(shared.cache), probe(shared.insight) {}
+
+  ServiceState& service;
+  Accessor cache;
+  TrafficProbe probe;
+  RequestBatch batch;
+};
+
+}  // namespace larder
+
+#endif  // LARDER_COMMAND_DESK_H_

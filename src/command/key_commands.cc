@@ -1,0 +1,250 @@
+#include "command/key_commands.h"
+
+#include <array>
+#include <memory>
+#include <utility>
+
+namespace larder {
+namespace {
+
+class ItemLoan final : public OutputQueue::Loan {
+ public:
+  explicit ItemLoan(ItemRef pinned) : item(std::move(pinned)) {}
+
+  const ItemRef item;
+};
+
+void LendValue(const ItemView& item, OutputQueue& out) {
+  auto loan = std::make_unique<ItemLoan>(item.Pin());
+  const ItemRef& pinned = loan->item;
+  out.Hold(std::move(loan));
+  pinned.ForEachPart([&](std::string_view part) { out.AppendLent(part); });
+}
+
+Tick ReadClock(Accessor& cache) {
+  cache.ReadClock();
+  return cache.now();
+}
+
+}  // namespace
+
+KeyCommands::KeyCommands(Desk& desk, int fd, OutputQueue& out)
+    : desk_(desk),
+      cache_(desk.cache),
+      timeline_(desk.service.cache.timeline()),
+      now_(ReadClock(desk.cache)),
+      witness_(desk.service, fd),
+      witnessed_(witness_.wanted()),
+      out_(out) {}
+
+void KeyCommands::Run(std::span<const Request> requests) {
+  std::array<uint64_t, RequestBatch::kCapacity> hashes{};
+  for (size_t i = 0; i < requests.size(); ++i) {
+    if (!HasItemKey(requests[i].command)) continue;
+    hashes[i] = cache_.Hash(requests[i].key).hash;
+    cache_.PrefetchBucket(hashes[i], requests[i].command == Command::kStore);
+  }
+  for (size_t i = 0; i < requests.size(); ++i) cache_.PrefetchItem(hashes[i]);
+  for (size_t i = 0; i < requests.size(); ++i) RunOne(requests[i], {requests[i].key, hashes[i]});
+}
+
+void KeyCommands::RunOne(const Request& request, const HashedKey& key) {
+  switch (request.command) {
+    case Command::kFetch:
+      return Fetch(request, key);
+    case Command::kStore:
+      return ConcludeStore(request, key,
+                           cache_.Store(key, StoreOptionsFor(request), request.value));
+    case Command::kDelete:
+      return Delete(request, key);
+    case Command::kArithmetic:
+      return Adjust(request, key);
+    case Command::kDescribe:
+      return Describe(request, key);
+    case Command::kNoop:
+      return WriteNoop(request, out_);
+    default:
+      return WriteRefusal(request, out_);
+  }
+}
+
+void KeyCommands::Fetch(const Request& request, const HashedKey& key) {
+  const FetchOptions options = FetchOptionsFor(request);
+  ClassId class_id = kNoClass;
+  uint32_t value_size = 0;
+  const auto on_hit = [&](const ItemView& item, bool won) {
+    class_id = item.class_id;
+    value_size = item.value_size;
+    WriteHit(request, item, options, won);
+  };
+  while (!cache_.Fetch(key, options, on_hit)) {
+    if (!request.ttl_if_created) {
+      WriteMiss(request, out_);
+      break;
+    }
+    if (FillMiss(request, key)) break;
+  }
+
+  if (!options.new_expiry) [[likely]] {
+    desk_.probe.OnRead(key.text, key.hash, class_id != kNoClass, value_size);
+  } else if (request.wants_value) {
+    desk_.probe.OnRead(key.text, key.hash, class_id != kNoClass, value_size);
+    desk_.probe.OnNewTtl(key.hash, TtlOf(*options.new_expiry));
+  } else {
+    desk_.probe.OnTouch(key.text, key.hash, TtlOf(*options.new_expiry));
+  }
+  if (witnessed_) witness_.OnFetch(request, class_id, value_size);
+}
+
+FetchOptions KeyCommands::FetchOptionsFor(const Request& request) const {
+  FetchOptions options{.new_expiry = ExpiryFor(request.ttl),
+                       .counts_as_use = !request.leaves_unused,
+                       .may_win = request.dialect == Dialect::kMeta};
+  // R wins when the TTL that a client would be told, which is rounded up, is below its number.
+  if (request.recache_ttl > 0) {
+    options.recache_before =
+        std::max(ExpiryFor(request.recache_ttl), kTicksPerSecond) - kTicksPerSecond + 1;
+  }
+  return options;
+}
+
+void KeyCommands::WriteHit(const Request& request, const ItemView& item,
+                           const FetchOptions& options, bool won) {
+  ItemFacts facts{.cas = item.cas, .flags = item.flags, .value_size = item.value_size};
+  if (request.dialect == Dialect::kMeta) {
+    facts.ttl_before = SecondsLeft(item.expiry, now_);
+    facts.ttl_after = SecondsLeft(options.new_expiry.value_or(item.expiry), now_);
+    facts.idle_seconds = SecondsSince(item.last_access, now_);
+    facts.fetched_before = item.fetched;
+    facts.stale = item.marks.stale;
+    facts.win_sent_before = item.marks.win_sent;
+    facts.won = won;
+  }
+  if (!BeginHit(request, facts, out_)) return;
+  if (item.large) {
+    LendValue(item, out_);
+  } else {
+    out_.Append(item.small_value);
+  }
+  EndHit(request, out_);
+}
+
+// Stores an empty item, which the client wins the right to fill. False if another client's came
+// first.
+bool KeyCommands::FillMiss(const Request& request, const HashedKey& key) {
+  const WriteResult result =
+      cache_.Store(key,
+                   {.mode = StoreMode::kAdd,
+                    .expiry = ExpiryFor(*request.ttl_if_created),
+                    .marks = {.win_sent = true, .binary_key = request.binary_key},
+                    .fills_miss = true,
+                    .new_cas = request.new_cas},
+                   std::string_view());
+  if (result.status == WriteStatus::kAlreadyExists) return false;
+  const ItemFacts facts{.cas = result.cas,
+                        .ttl_after = SecondsLeft(result.expiry, now_),
+                        .created = true,
+                        .won = true};
+  if (result.status != WriteStatus::kDone) {
+    WriteOutcome(request, result.status, facts, 0, out_);
+  } else if (BeginHit(request, facts, out_)) {
+    EndHit(request, out_);
+  }
+  return true;
+}
+
+void KeyCommands::Store(const Request& request, IncomingValue& value) {
+  const HashedKey key = cache_.Hash(request.key);
+  ConcludeStore(request, key, cache_.Store(key, StoreOptionsFor(request), value));
+}
+
+void KeyCommands::RefuseTooLarge(const Request& request) {
+  const HashedKey key = cache_.Hash(request.key);
+  ConcludeStore(request, key, cache_.RefuseTooLarge(key, StoreOptionsFor(request)));
+}
+
+StoreOptions KeyCommands::StoreOptionsFor(const Request& request) const {
+  const bool creates = JoinsValues(request.mode) && request.ttl_if_created;
+  return {.mode = request.mode,
+          .flags = request.flags,
+          .expiry = ExpiryFor((creates ? request.ttl_if_created : request.ttl).value_or(0)),
+          .marks = {.binary_key = request.binary_key},
+          .creates = creates,
+          .accepts_older_cas = request.invalidates,
+          .expected_cas = request.expected_cas,
+          .new_cas = request.new_cas};
+}
+
+void KeyCommands::ConcludeStore(const Request& request, const HashedKey& key,
+                                const WriteResult& result) {
+  const bool stored = result.status == WriteStatus::kDone;
+  WriteOutcome(request, result.status,
+               {.cas = result.cas, .value_size = stored ? result.value_size : request.value_size},
+               0, out_);
+  if (stored) {
+    desk_.probe.OnWrite(key.text, key.hash, result.value_size, TtlOf(result.expiry));
+  } else {
+    desk_.probe.OnTouch(key.text, key.hash, TrafficProbe::kKeepTtl);
+  }
+  if (witnessed_) witness_.OnStore(request, result, TtlOf(StoreOptionsFor(request).expiry));
+}
+
+void KeyCommands::Delete(const Request& request, const HashedKey& key) {
+  const WriteResult result = cache_.Delete(key, {.invalidates = request.invalidates,
+                                                 .empties = request.empties,
+                                                 .flags = request.flags,
+                                                 .new_expiry = ExpiryFor(request.ttl),
+                                                 .expected_cas = request.expected_cas,
+                                                 .new_cas = request.new_cas});
+  WriteOutcome(request, result.status, {}, 0, out_);
+  if (request.invalidates || request.empties || result.status == WriteStatus::kCasMismatch) {
+    desk_.probe.OnTouch(key.text, key.hash, TrafficProbe::kKeepTtl);
+  } else {
+    desk_.probe.OnDelete(key.text, key.hash);
+  }
+  if (witnessed_) witness_.OnDelete(request, result);
+}
+
+void KeyCommands::Adjust(const Request& request, const HashedKey& key) {
+  const WriteResult result =
+      cache_.Adjust(key, {.decrements = request.decrements,
+                          .delta = request.delta,
+                          .expiry_if_created = ExpiryFor(request.ttl_if_created),
+                          .initial = request.initial,
+                          .marks_if_created = {.binary_key = request.binary_key},
+                          .new_expiry = ExpiryFor(request.ttl),
+                          .expected_cas = request.expected_cas,
+                          .new_cas = request.new_cas});
+  WriteOutcome(request, result.status,
+               {.cas = result.cas,
+                .ttl_before = SecondsLeft(result.previous_expiry, now_),
+                .ttl_after = SecondsLeft(result.expiry, now_),
+                .created = result.created},
+               result.number, out_);
+  if (result.status == WriteStatus::kDone) {
+    desk_.probe.OnWrite(key.text, key.hash, result.value_size, TtlOf(result.expiry));
+  } else {
+    desk_.probe.OnTouch(key.text, key.hash, TrafficProbe::kKeepTtl);
+  }
+  if (witnessed_) witness_.OnArithmetic(request);
+}
+
+void KeyCommands::Describe(const Request& request, const HashedKey& key) {
+  ++desk_.service.counters.descriptions;
+  const bool found = cache_.Inspect(key, [&](const ItemView& item) {
+    WriteDescription(request,
+                     {.cas = item.cas,
+                      .ttl_before = SecondsLeft(item.expiry, now_),
+                      .idle_seconds = SecondsSince(item.last_access, now_),
+                      .fetched_before = item.fetched},
+                     item.class_id, item.item_size, out_);
+  });
+  if (!found) WriteMiss(request, out_);
+}
+
+int64_t KeyCommands::TtlOf(Tick expiry) const {
+  if (expiry == kNever) return 0;
+  return expiry > now_ ? SecondsLeft(expiry, now_) : -1;
+}
+
+}  // namespace larder

@@ -1,0 +1,59 @@
+#ifndef LARDER_COMMAND_KEY_COMMANDS_H_
+#define LARDER_COMMAND_KEY_COMMANDS_H_
+
+#include <span>
+
+#include "command/desk.h"
+#include "command/witness.h"
+#include "larder/base/output_queue.h"
+#include "larder/protocol/replies.h"
+#include "larder/protocol/request.h"
+
+namespace larder {
+
+// The one implementation, for all three protocols, of the commands on a key. It lives for one
+// batch.
+class KeyCommands {
+ public:
+  KeyCommands(Desk& desk, int fd, OutputQueue& out);
+
+  // Runs requests that are complete and need no more than the cache, in order. Their memory
+  // accesses overlap, since all buckets and then all items are prefetched first.
+  void Run(std::span<const Request> requests);
+
+  // For a request whose value follows it.
+  void Store(const Request& request, IncomingValue& value);
+  void RefuseTooLarge(const Request& request);
+
+ private:
+  void RunOne(const Request& request, const HashedKey& key);
+  void Fetch(const Request& request, const HashedKey& key);
+  FetchOptions FetchOptionsFor(const Request& request) const;
+  void WriteHit(const Request& request, const ItemView& item, const FetchOptions& options,
+                bool won);
+  bool FillMiss(const Request& request, const HashedKey& key);
+  StoreOptions StoreOptionsFor(const Request& request) const;
+  void ConcludeStore(const Request& request, const HashedKey& key, const WriteResult& result);
+  void Delete(const Request& request, const HashedKey& key);
+  void Adjust(const Request& request, const HashedKey& key);
+  void Describe(const Request& request, const HashedKey& key);
+
+  Tick ExpiryFor(int64_t time) const { return timeline_.ExpiryFor(time, now_); }
+  std::optional<Tick> ExpiryFor(const std::optional<int64_t>& time) const {
+    return time ? std::optional(ExpiryFor(*time)) : std::nullopt;
+  }
+  // As TrafficProbe takes it.
+  int64_t TtlOf(Tick expiry) const;
+
+  Desk& desk_;
+  Accessor& cache_;
+  const Timeline& timeline_;
+  const Tick now_;
+  const Witness witness_;
+  const bool witnessed_;
+  OutputQueue& out_;
+};
+
+}  // namespace larder
+
+#endif  // LARDER_COMMAND_KEY_COMMANDS_H_

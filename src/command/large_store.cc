@@ -1,0 +1,40 @@
+#include "command/large_store.h"
+
+#include "command/key_commands.h"
+#include "larder/protocol/words.h"
+
+namespace larder {
+
+LargeStore::LargeStore(Desk& desk, const Request& request)
+    : desk_(desk),
+      key_(request.key),
+      line_(request.line),
+      request_(request),
+      value_(desk.cache.Receive(desk.cache.Hash(key_), request.flags, request.value_size)) {
+  request_.key = key_;
+  request_.line = line_;
+}
+
+std::string_view LargeStore::TrailerOf(const Request& request) {
+  return request.dialect == Dialect::kBinary ? std::string_view() : kLineEnd;
+}
+
+bool LargeStore::Continue(std::string_view& input, int fd, OutputQueue& out) {
+  KeyCommands commands(desk_, fd, out);
+  const std::string_view bytes = input.substr(0, value_->missing());
+  value_->Append(bytes);
+  input.remove_prefix(bytes.size());
+
+  const std::string_view trailer = TrailerOf(request_);
+  if (value_->missing() > 0 || input.size() < trailer.size()) return false;
+  if (input.starts_with(trailer)) {
+    commands.Store(request_, *value_);
+  } else {
+    request_.value = kBadDataError;
+    WriteRefusal(request_, out);
+  }
+  input.remove_prefix(trailer.size());
+  return true;
+}
+
+}  // namespace larder

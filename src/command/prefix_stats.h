@@ -1,0 +1,45 @@
+#ifndef LARDER_COMMAND_PREFIX_STATS_H_
+#define LARDER_COMMAND_PREFIX_STATS_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <string>
+#include <string_view>
+
+#include "larder/base/mutex.h"
+
+namespace larder {
+
+// `stats detail`: requests, counted by what precedes the delimiter in their key.
+class PrefixStats {
+ public:
+  // Prefixes beyond this many are not counted until the next reset.
+  static constexpr size_t kMostPrefixes = 10'000;
+
+  enum class Access : uint8_t { kHit, kMiss, kStore, kDelete };
+
+  explicit PrefixStats(char delimiter) : delimiter_(delimiter) {}
+
+  void Count(std::string_view key, Access access);
+  // A line for each prefix, and one with END.
+  std::string Dump() const;
+  void Reset();
+
+ private:
+  struct Counts {
+    uint64_t gets = 0;
+    uint64_t hits = 0;
+    uint64_t sets = 0;
+    uint64_t deletes = 0;
+  };
+
+  const char delimiter_;
+  mutable Mutex mutex_;
+  std::map<std::string, Counts, std::less<>> counts_ GUARDED_BY(mutex_);
+};
+
+}  // namespace larder
+
+#endif  // LARDER_COMMAND_PREFIX_STATS_H_

@@ -1,0 +1,75 @@
+#include "larder/command/service.h"
+
+#include <fmt/core.h>
+#include <glog/logging.h>
+
+#include <array>
+#include <utility>
+
+#include "command/client_session.h"
+#include "command/desk.h"
+#include "command/stats.h"
+
+namespace larder {
+namespace {
+
+std::string RemoteFields(const Peer& peer) {
+  const bool local = peer.transport == Transport::kUnix;
+  return fmt::format("rip={} rport={} transport={}", local ? "unix" : peer.address.host(),
+                     peer.address.port(), local ? "local" : "tcp");
+}
+
+const char* NameOf(CloseReason reason) {
+  constexpr std::array kNames = {"normal", "error", "error", "idle_timeout", "stalled"};
+  return kNames[static_cast<size_t>(reason)];
+}
+
+class ClientSessionFactory final : public SessionFactory {
+ public:
+  explicit ClientSessionFactory(ServiceState& service) : desk_(service) {}
+
+  std::unique_ptr<Session> Open(const Peer& peer) override {
+    EventLog& events = desk_.service.events;
+    if (peer.transport != Transport::kUdp && events.Wants(kConnectionStream)) {
+      events.Publish(kConnectionStream,
+                     fmt::format("type=conn_new {} cfd={}", RemoteFields(peer), peer.fd));
+    }
+    return std::make_unique<ClientSession>(desk_, peer);
+  }
+
+  void OnClosed(const Peer& peer, CloseReason reason, std::string_view detail) override {
+    LOG_IF(INFO, desk_.service.verbosity > (reason == CloseReason::kNormal ? 1 : 0))
+        << fmt::format("<{} connection closed: {} {}", peer.fd, NameOf(reason), detail);
+    EventLog& events = desk_.service.events;
+    if (!events.Wants(kConnectionStream)) return;
+    if (reason == CloseReason::kTlsError) {
+      events.Publish(kConnectionStream,
+                     fmt::format("type=conntlserr fd={} msg={}", peer.fd, detail));
+    }
+    events.Publish(kConnectionStream, fmt::format("type=conn_close {} reason={} cfd={}",
+                                                  RemoteFields(peer), NameOf(reason), peer.fd));
+  }
+
+  bool NeedsMemoryBack() const override { return desk_.service.cache.starved(); }
+
+ private:
+  Desk desk_;
+};
+
+}  // namespace
+
+Service::Service(ServiceSettings settings, const Clock& clock, Cache& cache, EventLog& events,
+                 ServerControl& server)
+    : state_(new ServiceState{std::move(settings), clock, cache, events, server}) {}
+
+Service::~Service() = default;
+
+std::unique_ptr<SessionFactory> Service::NewSessionFactory() {
+  return std::make_unique<ClientSessionFactory>(*state_);
+}
+
+std::optional<StatList> Service::Stats(std::string_view group) {
+  return StatsGroup(*state_, group);
+}
+
+}  // namespace larder

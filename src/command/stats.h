@@ -1,0 +1,27 @@
+// The lists that `stats` answers with. Names, order and formats are memcached's: tools parse them.
+#ifndef LARDER_COMMAND_STATS_H_
+#define LARDER_COMMAND_STATS_H_
+
+#include <optional>
+#include <string_view>
+
+#include "command/service_state.h"
+#include "larder/base/stat_list.h"
+
+namespace larder {
+
+// Nothing if there is no such group, or if it would show keys that are not to be listed.
+std::optional<StatList> StatsGroup(ServiceState& service, std::string_view group);
+
+void ResetStats(ServiceState& service);
+
+// In general_stats.cc.
+StatList GeneralStats(ServiceState& service);
+
+// In class_stats.cc.
+StatList ItemStats(ServiceState& service);
+StatList SlabStats(ServiceState& service);
+
+}  // namespace larder
+
+#endif  // LARDER_COMMAND_STATS_H_

@@ -1,0 +1,236 @@
+#include "net/connection.h"
+
+#include <event2/event.h>
+
+#include <algorithm>
+#include <array>
+#include <new>
+#include <utility>
+
+#include "larder/base/numbers.h"
+
+namespace larder {
+namespace {
+
+// Any connection may have an input buffer of this size. Larger ones share a budget.
+constexpr size_t kLargestFreeInput = 64 * kKiB;
+constexpr size_t kLargestSpareOutput = 128 * kKiB;
+constexpr size_t kSmallestRead = 2 * kKiB;
+constexpr size_t kMostParts = 256;
+
+size_t TotalSize(std::span<const iovec> parts) {
+  size_t size = 0;
+  for (const iovec& part : parts) size += part.iov_len;
+  return size;
+}
+
+}  // namespace
+
+void ReadyQueue::Push(Connection& connection) {
+  if (std::exchange(connection.queued_, true)) return;
+  (size_++ == 0 ? first_ : last_->next_ready_) = &connection;
+  last_ = &connection;
+}
+
+Connection& ReadyQueue::Pop() {
+  Connection& connection = *first_;
+  first_ = connection.next_ready_;
+  --size_;
+  connection.queued_ = false;
+  return connection;
+}
+
+Connection::Connection(Workplace& workplace, Arrival arrival)
+    : workplace_(workplace),
+      arrival_(std::move(arrival)),
+      oversize_input_(workplace.commons.oversize_input_bytes),
+      last_active_(workplace.now) {
+  if (const TlsMode tls = arrival_.listener->tls; tls != TlsMode::kOff) {
+    channel_ = workplace.commons.settings.tls->Accept(fd(), tls);
+    if (!channel_) throw std::bad_alloc();
+  }
+  session_ = workplace.sessions->Open(peer());
+  Await(EV_READ);
+}
+
+Connection::~Connection() {
+  event_del(&readiness_);
+  if (input_) workplace_.inputs.Return(std::move(input_), kNetworkBufferSize);
+  if (output_) workplace_.outputs.Return(std::move(output_), kLargestSpareOutput);
+  const CloseReason reason = closed_.value_or(CloseReason::kNormal);
+  try {
+    workplace_.sessions->OnClosed(peer(), reason,
+                                  reason == CloseReason::kTlsError ? channel_->failure() : "");
+  } catch (const std::bad_alloc&) {
+    workplace_.counters.Add(NetworkCounter::kAllocationFailures);
+  }
+}
+
+std::optional<Transfer> Connection::Start(Direction direction) {
+  if (closed()) return std::nullopt;
+  return direction == Direction::kReceive ? StartReceiving() : StartSending();
+}
+
+std::optional<Transfer> Connection::StartReceiving() {
+  const bool listens = next_turn_ == NextTurn::kOnInput || next_turn_ == NextTurn::kSoon;
+  if (!listens || has_output() || !MakeRoomForInput()) return std::nullopt;
+  if (input_->empty() && session_->ReceivesValue()) {
+    ReceiveValue();
+    return std::nullopt;
+  }
+  const iovec room{input_->room().data(), input_->room().size()};
+  if (!channel_) return Transfer{fd(), room};
+  Finish(Direction::kReceive, channel_->Receive({&room, 1}));
+  return std::nullopt;
+}
+
+bool Connection::MakeRoomForInput() {
+  if (!input_) input_ = workplace_.inputs.Borrow();
+  if (input_->room().size() >= kSmallestRead) return true;
+
+  size_t capacity = input_->capacity();
+  if (input_->size() + kSmallestRead > capacity) capacity += capacity / 2;
+  Commons& commons = workplace_.commons;
+  if (capacity <= kLargestFreeInput ||
+      oversize_input_.GrowTo(capacity, commons.settings.oversize_input_limit)) {
+    input_->Refit(capacity);
+    return true;
+  }
+  ++commons.oversize_input_refusals;
+  workplace_.counters.Add(NetworkCounter::kInputRefused);
+  if (!output_) output_ = workplace_.outputs.Borrow();
+  session_->WriteNoRoom(*output_);
+  next_turn_ = NextTurn::kClose;
+  return false;
+}
+
+// What follows the value lands in the input buffer, by the same system call.
+void Connection::ReceiveValue() {
+  std::array<iovec, kMostParts> parts;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  const size_t count = session_->ValueSpace(std::span(parts).first(kMostParts - 1));
+  const size_t value_space = TotalSize({parts.data(), count});
+  parts[count] = {input_->room().data(), input_->room().size()};
+
+  IoResult result = MoveNow(Direction::kReceive, {parts.data(), count + 1});
+  const size_t of_value = std::min(result.bytes, value_space);
+  session_->OnValueReceived(of_value);
+  workplace_.counters.Add(NetworkCounter::kBytesRead, of_value);
+  result.bytes -= of_value;
+  Finish(Direction::kReceive, result);
+}
+
+void Connection::Serve() {
+  if (closed() || has_output() || next_turn_ == NextTurn::kClose) return;
+  if (!output_) output_ = workplace_.outputs.Borrow();
+  const Turn turn = session_->Serve(input_ ? input_->view() : std::string_view(), *output_);
+  next_turn_ = turn.next;
+  if (turn.next == NextTurn::kAtOnce) workplace_.counters.Add(NetworkCounter::kYields);
+  if (turn.consumed == 0) return;
+  input_->Consume(turn.consumed);
+  last_active_ = workplace_.now;
+}
+
+std::optional<Transfer> Connection::StartSending() {
+  if (!has_output()) return std::nullopt;
+  blocked_on_ = 0;
+  std::array<iovec, kMostParts> parts;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  const size_t count = output_->Gather(parts);
+  if (count == 1 && !channel_) return Transfer{fd(), parts[0]};
+  Finish(Direction::kSend, MoveNow(Direction::kSend, {parts.data(), count}));
+  return std::nullopt;
+}
+
+IoResult Connection::MoveNow(Direction direction, std::span<const iovec> parts) {
+  if (!channel_) return MoveBytes(direction, fd(), parts);
+  return direction == Direction::kReceive ? channel_->Receive(parts) : channel_->Send(parts);
+}
+
+void Connection::Finish(Direction direction, IoResult result) {
+  switch (result.outcome) {
+    case IoResult::Outcome::kMoved:
+      if (direction == Direction::kReceive) {
+        workplace_.counters.Add(NetworkCounter::kBytesRead, result.bytes);
+        input_->Commit(input_->room().data() + result.bytes);
+      } else {
+        workplace_.counters.Add(NetworkCounter::kBytesWritten, result.bytes);
+        output_->Consume(result.bytes);
+        if (output_->empty()) last_active_ = workplace_.now;
+      }
+      return;
+    case IoResult::Outcome::kNeedsRead:
+      blocked_on_ = EV_READ;
+      return;
+    case IoResult::Outcome::kNeedsWrite:
+      blocked_on_ = EV_WRITE;
+      return;
+    case IoResult::Outcome::kEnded:
+      // Nothing is lost: input is read only when every complete request has been answered.
+      return Close(CloseReason::kNormal);
+    case IoResult::Outcome::kFailed:
+      return Close(channel_ ? CloseReason::kTlsError : CloseReason::kError);
+  }
+}
+
+void Connection::Settle() {
+  if (next_turn_ == NextTurn::kClose && !has_output()) Close(CloseReason::kNormal);
+  if (closed()) return;
+  ReturnEmptyBuffers();
+  state_ = CurrentState();
+  const int16_t blocked_on = std::exchange(blocked_on_, 0);
+  Await(blocked_on != 0 ? blocked_on : EV_READ);
+
+  // After a part of the output has gone, the next attempt tells whether the socket is full.
+  const bool can_go_on = has_output()
+                             ? blocked_on == 0
+                             : next_turn_ == NextTurn::kAtOnce ||
+                                   (blocked_on == 0 && channel_ && channel_->HasBufferedInput());
+  if (can_go_on) workplace_.ready.Push(*this);
+}
+
+void Connection::ReturnEmptyBuffers() {
+  if (output_ && output_->empty())
+    workplace_.outputs.Return(std::move(output_), kLargestSpareOutput);
+  if (!input_) return;
+  if (input_->empty()) {
+    workplace_.inputs.Return(std::move(input_), kNetworkBufferSize);
+    oversize_input_.Release();
+  } else if (holds_oversize_input() && input_->size() < kNetworkBufferSize) {
+    input_->Refit(kNetworkBufferSize);
+    oversize_input_.Release();
+  }
+}
+
+SocketState Connection::CurrentState() const {
+  if (output_) return SocketState::kSending;
+  if (next_turn_ == NextTurn::kSoon) return SocketState::kStreaming;
+  if (next_turn_ == NextTurn::kAtOnce) return SocketState::kServing;
+  return session_->ReceivesValue() ? SocketState::kReceivingValue : SocketState::kAwaitingRequest;
+}
+
+void Connection::Await(int16_t readiness) {
+  if (readiness == awaited_) return;
+  if (std::exchange(awaited_, readiness) != 0) event_del(&readiness_);
+  const auto on_ready = [](evutil_socket_t /*fd*/, int16_t /*what*/, void* self) {
+    auto& connection = *static_cast<Connection*>(self);
+    connection.workplace_.ready.Push(connection);
+  };
+  event_assign(&readiness_, workplace_.loop.base(), fd(),
+               static_cast<int16_t>(readiness | EV_PERSIST), on_ready, this);
+  if (event_add(&readiness_, nullptr) != 0) throw std::bad_alloc();
+}
+
+Peer Connection::peer() const {
+  return {fd(), arrival_.address, arrival_.listener->transport, arrival_.listener->protocol};
+}
+
+SocketDescription Connection::Describe() const {
+  const Listener& listener = *arrival_.listener;
+  const bool is_local = listener.transport == Transport::kUnix;
+  return {.fd = fd(),
+          .state = state_,
+          .address = is_local ? listener.name : arrival_.address.Describe(listener.transport),
+          .listener = listener.name,
+          .idle_seconds = std::max<int64_t>(WholeSeconds(idle_time()), 0)};
+}
+
+}  // namespace larder

@@ -1,0 +1,125 @@
+#ifndef LARDER_NET_CONNECTION_H_
+#define LARDER_NET_CONNECTION_H_
+
+#include <event2/event_struct.h>
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+
+#include "larder/base/byte_buffer.h"
+#include "larder/base/output_queue.h"
+#include "larder/base/relaxed.h"
+#include "larder/net/session.h"
+#include "net/buffer_pool.h"
+#include "net/commons.h"
+#include "net/socket_io.h"
+
+namespace larder {
+
+class Connection;
+
+// The connections that have something to do, first in, first out. It never allocates.
+class ReadyQueue {
+ public:
+  size_t size() const { return size_; }
+
+  // Does nothing if the connection is in the queue already.
+  void Push(Connection& connection);
+  Connection& Pop();
+
+ private:
+  Connection* first_ = nullptr;
+  Connection* last_ = nullptr;
+  size_t size_ = 0;
+};
+
+// What a worker's connections have in common.
+struct Workplace {
+  Commons& commons;
+  EventLoop loop;
+  std::unique_ptr<SessionFactory> sessions;
+  ReadyQueue ready;
+  BufferPool<ByteBuffer> inputs{BatchedIo::kMostTransfers};
+  BufferPool<OutputQueue> outputs{BatchedIo::kMostTransfers};
+  NetworkCounters counters;
+  Relaxed<Nanoseconds> now;  // Read a few times a second, and not for each request.
+};
+
+// One client's socket, and the bytes on their way between it and its Session.
+//
+// A turn is: receive, serve, send, settle. The first two are skipped until all earlier output has
+// been sent, so a client that does not read is not read from. An idle connection has no buffer.
+// The steps may throw std::bad_alloc.
+class Connection {
+ public:
+  Connection(Workplace& workplace, Arrival arrival);
+  Connection(const Connection&) = delete;
+  Connection& operator=(const Connection&) = delete;
+  ~Connection();
+
+  // Each either does its step, or returns the one plain transfer that it needs. The caller makes
+  // that, along with those of other connections, and passes the result to Finish.
+  std::optional<Transfer> Start(Direction direction);
+  void Finish(Direction direction, IoResult result);
+
+  void Serve();
+
+  // Arranges for the next turn.
+  void Settle();
+
+  // The connection is to be destroyed, at the end of its turn.
+  void Close(CloseReason reason) { closed_ = closed_.value_or(reason); }
+  bool closed() const { return closed_.has_value(); }
+
+  int fd() const { return arrival_.fd.get(); }
+  bool queued() const { return queued_; }
+  SocketState state() const { return state_; }
+  bool in_handshake() const { return channel_ && !channel_->established(); }
+  bool holds_value() const {
+    return session_->ReceivesValue() || (output_ && output_->has_loans());
+  }
+  bool holds_oversize_input() const { return oversize_input_.size() > 0; }
+
+  // Since a request was last taken up or a reply completed. Trickling bytes do not count.
+  Nanoseconds idle_time() const { return workplace_.now.get() - last_active_.get(); }
+
+  // For any thread.
+  SocketDescription Describe() const;
+
+ private:
+  friend class ReadyQueue;
+
+  Peer peer() const;
+  bool has_output() const { return output_ && !output_->empty(); }
+
+  std::optional<Transfer> StartReceiving();
+  std::optional<Transfer> StartSending();
+  bool MakeRoomForInput();
+  void ReceiveValue();
+  IoResult MoveNow(Direction direction, std::span<const iovec> parts);
+  void ReturnEmptyBuffers();
+  SocketState CurrentState() const;
+  void Await(int16_t readiness);
+
+  Workplace& workplace_;
+  Arrival arrival_;
+  std::unique_ptr<SecureChannel> channel_;
+  std::unique_ptr<Session> session_;
+  std::unique_ptr<ByteBuffer> input_;
+  std::unique_ptr<OutputQueue> output_;
+  Share oversize_input_;
+  Connection* next_ready_ = nullptr;
+  Relaxed<Nanoseconds> last_active_;
+  bool queued_ = false;
+  NextTurn next_turn_ = NextTurn::kOnInput;
+  Relaxed<SocketState> state_ = SocketState::kAwaitingRequest;
+  std::optional<CloseReason> closed_;
+  int16_t awaited_ = 0;     // EV_READ or EV_WRITE.
+  int16_t blocked_on_ = 0;  // Likewise, if a transfer of this turn could not go on.
+  event readiness_{};
+};
+
+}  // namespace larder
+
+#endif  // LARDER_NET_CONNECTION_H_

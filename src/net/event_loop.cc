@@ -1,0 +1,84 @@
+#include "larder/net/event_loop.h"
+
+#include <event2/event.h>
+#include <sys/eventfd.h>
+#include <sysexits.h>
+
+#include <new>
+#include <utility>
+
+namespace larder {
+namespace {
+
+void CallFunction(evutil_socket_t /*fd*/, int16_t /*what*/, void* function) {
+  try {
+    (*static_cast<std::function<void()>*>(function))();
+  } catch (const std::bad_alloc&) {
+    // Nothing may be thrown through libevent. What the callback left undone waits for its next run.
+  }
+}
+
+}  // namespace
+
+Result<EventLoop> EventLoop::Create() {
+  const CPtr<event_config, event_config_free> config(event_config_new());
+  if (config) event_config_set_flag(config.get(), EVENT_BASE_FLAG_NOLOCK);
+  event_base* const base = config ? event_base_new_with_config(config.get()) : nullptr;
+  if (base == nullptr) return ErrnoError("cannot make an event loop", EX_OSERR);
+  return EventLoop(base);
+}
+
+const char* EventLoop::LibraryVersion() { return event_get_version(); }
+
+void EventLoop::Free::operator()(event_base* base) const { event_base_free(base); }
+
+void EventLoop::WaitAndRun() { event_base_loop(base(), EVLOOP_ONCE); }
+
+// EVLOOP_NONBLOCK alone would go on for as long as anything is ready.
+void EventLoop::RunReady() { event_base_loop(base(), EVLOOP_ONCE | EVLOOP_NONBLOCK); }
+
+Event::Event(EventLoop& loop, std::function<void()> callback)
+    : callback_(std::move(callback)),
+      event_(event_new(loop.base(), -1, 0, CallFunction, &callback_)) {
+  if (event_ == nullptr) throw std::bad_alloc();
+}
+
+Event::~Event() { event_free(event_); }
+
+void Event::WhileReadable(int fd) { Await(fd, EV_READ, nullptr); }
+void Event::WhileWritable(int fd) { Await(fd, EV_WRITE, nullptr); }
+void Event::OnSignal(int number) { Await(number, EV_SIGNAL, nullptr); }
+
+void Event::Every(Nanoseconds interval) {
+  const int64_t micros = std::chrono::ceil<std::chrono::microseconds>(interval).count();
+  const timeval period{micros / std::micro::den, micros % std::micro::den};
+  Await(-1, 0, &period);
+}
+
+void Event::Cancel() { event_del(event_); }
+
+void Event::Await(int source, int what, const timeval* interval) {
+  Cancel();
+  event_assign(event_, event_get_base(event_), source, static_cast<int16_t>(what | EV_PERSIST),
+               CallFunction, &callback_);
+  if (event_add(event_, interval) != 0) throw std::bad_alloc();
+}
+
+Result<std::unique_ptr<Doorbell>> Doorbell::Create(EventLoop& loop,
+                                                   std::function<void()> callback) {
+  UniqueFd fd(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK));
+  if (!fd) return ErrnoError("cannot make an eventfd", EX_OSERR);
+  return std::unique_ptr<Doorbell>(new Doorbell(loop, std::move(fd), std::move(callback)));
+}
+
+Doorbell::Doorbell(EventLoop& loop, UniqueFd fd, std::function<void()> callback)
+    : fd_(std::move(fd)), event_(loop, [this, answer = std::move(callback)] {
+        eventfd_t rings = 0;
+        if (eventfd_read(fd_.get(), &rings) == 0) answer();
+      }) {
+  event_.WhileReadable(fd_.get());
+}
+
+void Doorbell::Ring() const { eventfd_write(fd_.get(), 1); }
+
+}  // namespace larder

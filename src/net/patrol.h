@@ -1,0 +1,26 @@
+// Which connections the server ends of its own accord.
+#ifndef LARDER_NET_PATROL_H_
+#define LARDER_NET_PATROL_H_
+
+#include <chrono>
+#include <unordered_map>
+
+#include "net/connection.h"
+
+namespace larder {
+
+inline constexpr std::chrono::milliseconds kPatrolInterval(250);
+
+struct Shortages {
+  bool item_memory = false;
+  bool input_budget = false;
+};
+
+// Closes idle connections, unfinished handshakes, and, while something is short, the older half of
+// the stalled transfers that hold it.
+void CloseOverdue(Workplace& workplace, std::unordered_map<int, Connection>& connections,
+                  Shortages shortages);
+
+}  // namespace larder
+
+#endif  // LARDER_NET_PATROL_H_

@@ -1,0 +1,29 @@
+#include "larder/net/peer.h"
+
+#include <arpa/inet.h>
+#include <fmt/core.h>
+
+#include <array>
+#include <cstring>
+
+namespace larder {
+
+std::string SocketAddress::host() const {
+  std::array<char, INET6_ADDRSTRLEN> text{};
+  if (is_ipv6()) {
+    inet_ntop(AF_INET6, &storage_.sin6_addr, text.data(), text.size());
+  } else if (is_internet()) {
+    sockaddr_in ipv4{};
+    std::memcpy(&ipv4, &storage_, sizeof ipv4);
+    inet_ntop(AF_INET, &ipv4.sin_addr, text.data(), text.size());
+  }
+  return text.data();
+}
+
+std::string SocketAddress::Describe(Transport transport) const {
+  const char* const scheme = transport == Transport::kUdp ? "udp" : "tcp";
+  return is_ipv6() ? fmt::format("{}6:[{}]:{}", scheme, host(), port())
+                   : fmt::format("{}:{}:{}", scheme, host(), port());
+}
+
+}  // namespace larder

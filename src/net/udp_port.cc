@@ -1,0 +1,68 @@
+#include "net/udp_port.h"
+
+#include <sys/socket.h>
+
+#include <cerrno>
+#include <new>
+#include <utility>
+
+namespace larder {
+namespace {
+
+constexpr size_t kLargestDatagram = 65536;
+constexpr int kDatagramsPerTurn = 16;
+
+}  // namespace
+
+UdpPort::UdpPort(Workplace& workplace, const Listener& listener)
+    : workplace_(workplace),
+      peer_{.fd = listener.fd.get(), .transport = Transport::kUdp, .protocol = listener.protocol},
+      request_(kLargestDatagram),
+      readiness_(workplace.loop, [this] { OnReady(); }) {
+  readiness_.WhileReadable(peer_.fd);
+}
+
+void UdpPort::OnReady() {
+  try {
+    for (int turn = 0; turn < kDatagramsPerTurn && (exchange_ || ReceiveRequest()); ++turn) {
+      if (exchange_ && !(exchange_->Serve() && SendReply())) break;
+      exchange_.reset();
+    }
+  } catch (const std::bad_alloc&) {
+    workplace_.counters.Add(NetworkCounter::kAllocationFailures);
+    exchange_.reset();
+  }
+  // An unfinished exchange goes on when the socket is writable: at once, unless that is full.
+  if (awaits_request_ == !exchange_) return;
+  awaits_request_ = !exchange_;
+  if (awaits_request_) {
+    readiness_.WhileReadable(peer_.fd);
+  } else {
+    readiness_.WhileWritable(peer_.fd);
+  }
+}
+
+bool UdpPort::ReceiveRequest() {
+  address_size_ = SocketAddress::kCapacity;
+  const ssize_t size =
+      recvfrom(peer_.fd, request_.data(), request_.size(), 0, peer_.address.raw(), &address_size_);
+  if (size < 0) return false;
+  const std::string_view datagram(request_.data(), static_cast<size_t>(size));
+  workplace_.counters.Add(NetworkCounter::kBytesRead, datagram.size());
+  if (DatagramExchange::IsRequest(datagram)) {
+    exchange_.emplace(datagram, workplace_.sessions->Open(peer_));
+  }
+  return true;
+}
+
+bool UdpPort::SendReply() {
+  for (std::string_view next; !(next = exchange_->Peek()).empty(); exchange_->Pop()) {
+    if (sendto(peer_.fd, next.data(), next.size(), 0, peer_.address.raw(), address_size_) < 0) {
+      return errno != EAGAIN;
+    }
+    workplace_.counters.Add(NetworkCounter::kBytesWritten, next.size());
+  }
+  return true;
+}
+
+}  // namespace larder

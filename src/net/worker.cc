@@ -1,0 +1,199 @@
+#include "net/worker.h"
+
+#include <malloc.h>
+
+#include <algorithm>
+#include <array>
+#include <new>
+#include <utility>
+
+#include "larder/base/background_thread.h"
+#include "net/patrol.h"
+
+namespace larder {
+namespace {
+
+constexpr size_t kGroupSize = BatchedIo::kMostTransfers;
+constexpr std::chrono::milliseconds kStreamInterval(5);
+
+// After this many connections have gone, the C library is asked to give their memory back.
+constexpr size_t kClosesPerTrim = 256;
+
+}  // namespace
+
+Result<std::unique_ptr<Worker>> Worker::Create(Commons& commons,
+                                               const std::vector<Listener>& listeners,
+                                               std::unique_ptr<SessionFactory> sessions) {
+  Result<EventLoop> loop = EventLoop::Create();
+  LARDER_RETURN_IF_ERROR(loop);
+  std::unique_ptr<Worker> worker(new Worker(commons, std::move(*loop), std::move(sessions)));
+
+  Result<std::unique_ptr<Doorbell>> doorbell =
+      Doorbell::Create(worker->workplace_.loop, [self = worker.get()] { self->TakeArrivals(); });
+  LARDER_RETURN_IF_ERROR(doorbell);
+  worker->doorbell_ = std::move(*doorbell);
+
+  for (const Listener& listener : listeners) {
+    if (listener.transport != Transport::kUdp) continue;
+    worker->udp_ports_.emplace_back(worker->workplace_, listener);
+  }
+  return worker;
+}
+
+Worker::Worker(Commons& commons, EventLoop loop, std::unique_ptr<SessionFactory> sessions)
+    : workplace_{.commons = commons, .loop = std::move(loop), .sessions = std::move(sessions)},
+      io_(commons.settings.tries_io_uring),
+      uses_io_uring_(io_.uses_io_uring()),
+      stream_timer_(workplace_.loop, [this] { WakeStreams(); }),
+      patrol_timer_(workplace_.loop, [this] { Patrol(); }) {}
+
+Worker::~Worker() { Stop(); }
+
+void Worker::Start() {
+  patrol_timer_.Every(kPatrolInterval);
+  thread_ = std::thread([this] { Run(); });
+}
+
+void Worker::Open() {
+  workplace_.now = workplace_.commons.clock.Elapsed();
+  phase_ = Phase::kServing;
+  phase_.notify_one();
+}
+
+void Worker::Stop() {
+  if (!thread_.joinable()) return;
+  phase_ = Phase::kStopping;
+  phase_.notify_one();
+  doorbell_->Ring();
+  thread_.join();
+}
+
+void Worker::Run() {
+  NameThisThread("worker");
+  ReadyQueue& ready = workplace_.ready;
+  phase_.wait(Phase::kWaiting);
+  while (phase_ == Phase::kServing) {
+    if (ready.size() == 0) {
+      workplace_.loop.WaitAndRun();
+    } else {
+      workplace_.loop.RunReady();
+    }
+    // A connection that has more to do after its turn waits for the next round.
+    for (size_t left = ready.size(); left > 0;) {
+      std::array<Connection*, kGroupSize> group{};
+      const size_t size = std::min(left, kGroupSize);
+      std::generate_n(group.begin(), size, [&] { return &ready.Pop(); });
+      GiveTurns({group.data(), size});
+      left -= size;
+    }
+  }
+  udp_ports_.clear();
+  const LockGuard guard(mutex_);
+  connections_.clear();
+  arrivals_.clear();
+}
+
+template <typename Step>
+void Worker::Attempt(Connection& connection, Step step) {
+  try {
+    step();
+  } catch (const std::bad_alloc&) {
+    workplace_.counters.Add(NetworkCounter::kAllocationFailures);
+    connection.Close(CloseReason::kError);
+  }
+}
+
+void Worker::GiveTurns(Group group) {
+  Move(Direction::kReceive, group);
+  for (Connection* connection : group) Attempt(*connection, [&] { connection->Serve(); });
+  Move(Direction::kSend, group);
+  for (Connection* connection : group) EndTurn(*connection);
+}
+
+void Worker::Move(Direction direction, Group group) {
+  std::array<Transfer, kGroupSize> transfers{};
+  std::array<Connection*, kGroupSize> owners{};
+  size_t count = 0;
+  for (Connection* connection : group) {
+    Attempt(*connection, [&] {
+      if (const std::optional<Transfer> transfer = connection->Start(direction)) {
+        transfers[count] = *transfer;
+        owners[count++] = connection;
+      }
+    });
+  }
+  io_.Move(direction, {transfers.data(), count});
+  for (size_t i = 0; i < count; ++i) owners[i]->Finish(direction, transfers[i].result);
+}
+
+void Worker::EndTurn(Connection& connection) {
+  Attempt(connection, [&] {
+    connection.Settle();
+    if (connection.state() != SocketState::kStreaming || connection.queued()) return;
+    if (streams_.empty()) stream_timer_.Every(kStreamInterval);
+    streams_.insert(&connection);
+  });
+  if (!connection.closed()) return;
+  streams_.erase(&connection);
+  ++closed_since_trim_;
+  const LockGuard guard(mutex_);
+  connections_.erase(connection.fd());
+}
+
+void Worker::WakeStreams() {
+  for (Connection* connection : streams_) workplace_.ready.Push(*connection);
+  streams_.clear();
+  stream_timer_.Cancel();
+}
+
+void Worker::Patrol() {
+  const Commons& commons = workplace_.commons;
+  workplace_.now = commons.clock.Elapsed();
+  uses_io_uring_ = io_.uses_io_uring();
+  if (closed_since_trim_ >= kClosesPerTrim) {
+    closed_since_trim_ = 0;
+    malloc_trim(0);
+  }
+
+  const uint64_t refusals = commons.oversize_input_refusals;
+  const Shortages shortages{
+      .item_memory = workplace_.sessions->NeedsMemoryBack(),
+      .input_budget = std::exchange(input_refusals_seen_, refusals) != refusals};
+  const LockGuard guard(mutex_);
+  CloseOverdue(workplace_, connections_, shortages);
+}
+
+void Worker::Adopt(Arrival arrival) {
+  {
+    const LockGuard guard(mutex_);
+    arrivals_.push_back(std::move(arrival));
+  }
+  doorbell_->Ring();
+}
+
+void Worker::TakeArrivals() {
+  const LockGuard guard(mutex_);
+  for (Arrival& arrival : arrivals_) {
+    try {
+      const int fd = arrival.fd.get();
+      connections_.try_emplace(fd, workplace_, std::move(arrival));
+    } catch (const std::bad_alloc&) {
+      workplace_.counters.Add(NetworkCounter::kAllocationFailures);
+    }
+  }
+  arrivals_.clear();
+}
+
+void Worker::AddTo(NetworkStatistics& statistics) const {
+  ++statistics.workers;
+  if (uses_io_uring_) ++statistics.workers_with_io_uring;
+  workplace_.inputs.AddTo(statistics.input_buffers);
+  workplace_.outputs.AddTo(statistics.output_buffers);
+}
+
+void Worker::DescribeConnections(std::vector<SocketDescription>& sockets) const {
+  const LockGuard guard(mutex_);
+  for (const auto& [fd, connection] : connections_) sockets.push_back(connection.Describe());
+}
+
+}  // namespace larder

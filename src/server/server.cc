@@ -1,0 +1,174 @@
+#include "server/server.h"
+
+#include <fmt/core.h>
+#include <glog/logging.h>
+#include <sysexits.h>
+
+#include <csignal>
+#include <utility>
+
+#include "server/settings.h"
+
+namespace larder {
+namespace {
+
+Result<std::vector<Listener>> AdoptSockets(std::vector<ActivatedSocket> sockets,
+                                           const Options& options) {
+  std::vector<Listener> listeners;
+  for (ActivatedSocket& socket : sockets) {
+    if (socket.datagram && (options.enable_sasl || !options.auth_file.empty())) {
+      return Error{"a login is required, but systemd has passed a UDP socket", EX_USAGE};
+    }
+    listeners.push_back(AdoptListener(std::move(socket.fd), socket.datagram, options.protocol,
+                                      options.enable_ssl ? TlsMode::kConfigured : TlsMode::kOff));
+  }
+  return listeners;
+}
+
+}  // namespace
+
+Result<std::unique_ptr<Server>> Server::Prepare(Options options,
+                                                std::vector<ActivatedSocket> activated) {
+  Result<EventLoop> loop = EventLoop::Create();
+  LARDER_RETURN_IF_ERROR(loop);
+  std::unique_ptr<Server> server(new Server(std::move(options), std::move(*loop)));
+  LARDER_RETURN_IF_ERROR(server->TakeSignals());
+  LARDER_ASSIGN_OR_RETURN(server->credentials_,
+                          Credentials::Load(server->options_, server->clock_));
+  LARDER_RETURN_IF_ERROR(server->MakeCache());
+  LARDER_RETURN_IF_ERROR(server->Listen(std::move(activated)));
+  server->cache_->StartBackgroundThreads();
+  LARDER_RETURN_IF_ERROR(server->LoadSnapshot());
+  return server;
+}
+
+Server::Server(Options options, EventLoop loop)
+    : options_(std::move(options)),
+      clock_(options_.debug_commands ? static_cast<const Clock&>(debug_clock_) : system_clock_),
+      loop_(std::move(loop)),
+      event_log_(clock_, options_.watcher_logbuf_size) {}
+
+// Workers call back through `network_`, so they must end while it is whole.
+Server::~Server() {
+  monitor_.reset();
+  if (network_) network_->Stop();
+}
+
+Status Server::TakeSignals() {
+  const auto stop = [this] { stopping_ = true; };
+  LARDER_ASSIGN_OR_RETURN(stop_bell_, Doorbell::Create(loop_, stop));
+  for (const int number : {SIGINT, SIGTERM, SIGUSR1}) {
+    events_.emplace_back(loop_, stop).OnSignal(number);
+  }
+  events_.emplace_back(loop_, [this] { Reload(); }).OnSignal(SIGHUP);
+  return {};
+}
+
+Status Server::MakeCache() {
+  LARDER_ASSIGN_OR_RETURN(cache_, Cache::Create(CacheConfigFor(options_), clock_, &event_log_));
+  if (cache_->capacity() < options_.memory_limit) {
+    LOG(WARNING) << fmt::format("the host's address space allows a cache of {} MiB, not {}",
+                                cache_->capacity() / kMiB, options_.memory_limit / kMiB);
+    options_.memory_limit = cache_->capacity();
+    cache_->SetMemoryLimit(options_.memory_limit);
+  }
+  ServiceSettings settings = ServiceSettingsFor(options_);
+  settings.authenticator = credentials_.authenticator();
+  if (options_.debug_commands) settings.debug_clock = &debug_clock_;
+  service_.emplace(std::move(settings), clock_, *cache_, event_log_,
+                   static_cast<ServerControl&>(*this));
+  return {};
+}
+
+Status Server::Listen(std::vector<ActivatedSocket> activated) {
+  Result<std::vector<Listener>> listeners = activated.empty()
+                                                ? OpenListeners(ListenSettingsFor(options_))
+                                                : AdoptSockets(std::move(activated), options_);
+  LARDER_RETURN_IF_ERROR(listeners);
+  NetworkSettings settings = NetworkSettingsFor(options_);
+  settings.tls = credentials_.tls.get();
+  LARDER_ASSIGN_OR_RETURN(
+      network_, Network::Create(std::move(settings), system_clock_, std::move(*listeners), loop_,
+                                [this] { return service_->NewSessionFactory(); }));
+  if (!options_.metrics_listen.empty()) {
+    LARDER_ASSIGN_OR_RETURN(monitor_, MonitorServer::Bind(options_.metrics_listen));
+  }
+  return {};
+}
+
+Status Server::LoadSnapshot() {
+  if (options_.memory_file.empty()) return {};
+  Result<std::unique_ptr<SnapshotFile>> file = SnapshotFile::Open(options_.memory_file);
+  LARDER_RETURN_IF_ERROR(file);
+  return warm_restart_.emplace(std::move(*file), *cache_).Load();
+}
+
+Status Server::Start() {
+  if (monitor_) {
+    const bool shows_keys = credentials_.authenticator() == nullptr && !options_.disable_dumping;
+    LARDER_RETURN_IF_ERROR(
+        monitor_->Start(*this, shows_keys ? KeyDisplay::kShown : KeyDisplay::kHidden));
+  }
+  if (const std::optional<std::chrono::microseconds> interval = WatchdogInterval()) {
+    events_
+        .emplace_back(loop_,
+                      [this] {
+                        if (Healthy()) NotifyAlive();
+                      })
+        .Every(*interval);
+  }
+  // The threads may fail to start, so they come first. They get no work until the network opens.
+  network_->StartWorkers();
+  if (warm_restart_) LARDER_RETURN_IF_ERROR(warm_restart_->Retire());
+  network_->Open();
+  if (options_.port_filename.empty()) return {};
+  const Status status = WritePortFile(options_.port_filename, network_->listeners());
+  LOG_IF(WARNING, !status.ok()) << status.error().message;
+  return {};
+}
+
+Status Server::RunUntilStopped() {
+  while (!stopping_) loop_.WaitAndRun();
+  NotifyStopping();
+  monitor_.reset();
+  network_->Stop();
+  network_.reset();  // Clients are refused during the save, and not kept waiting.
+  cache_->StopBackgroundThreads();
+  if (options_.debug_commands) LARDER_RETURN_IF_ERROR(Audit());
+  return warm_restart_ ? warm_restart_->Save() : Status();
+}
+
+std::string Server::Whereabouts() const {
+  std::string text = "listening on";
+  for (const Listener& listener : network_->listeners()) text += " " + listener.name;
+  if (monitor_) text += fmt::format(", with metrics on port {}", monitor_->port());
+  return text;
+}
+
+void Server::Reload() {
+  NotifyReloading();
+  credentials_.Reload();
+  NotifyReady(Whereabouts());
+}
+
+Status Server::Audit() {
+  const std::vector<std::string> faults = cache_->Audit();
+  for (const std::string& fault : faults) LOG(ERROR) << "audit: " << fault;
+  if (!faults.empty()) return Error{"the audit has found faults in the cache", EX_SOFTWARE};
+  LOG_IF(INFO, options_.verbose > 0) << "audit: clean";
+  return {};
+}
+
+StatList Server::TlsStats() const {
+  return credentials_.tls ? credentials_.tls->Stats() : StatList();
+}
+
+Status Server::RefreshCertificates() {
+  return credentials_.tls ? credentials_.tls->Reload() : Error{"TLS not enabled"};
+}
+
+StatList Server::Stats(std::string_view group) {
+  return service_->Stats(group).value_or(StatList());
+}
+
+}  // namespace larder

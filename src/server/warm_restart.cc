@@ -1,0 +1,195 @@
+#include "server/warm_restart.h"
+
+#include <fmt/core.h>
+#include <glog/logging.h>
+
+#include <algorithm>
+#include <chrono>
+#include <string_view>
+
+#include "larder/cache/accessor.h"
+#include "larder/host/systemd.h"
+
+namespace larder {
+namespace {
+
+using std::chrono::milliseconds;
+
+// Tells the log and systemd, every few seconds, that a long piece of work is advancing.
+class ProgressReport {
+ public:
+  ProgressReport(std::string_view activity, std::string_view unit)
+      : activity_(activity), unit_(unit) {
+    NotifyProgress(activity_);
+  }
+
+  void Show(uint64_t done) {
+    constexpr std::chrono::seconds kInterval(2);
+    if (clock_.Elapsed() - shown_at_ < kInterval) return;
+    shown_at_ = clock_.Elapsed();
+    const std::string line = fmt::format("{}: {} {} so far", activity_, done, unit_);
+    LOG(INFO) << line;
+    NotifyProgress(line);
+  }
+
+  void CountOne() {
+    constexpr uint64_t kCountsPerLook = 256;
+    if (++count_ % kCountsPerLook == 0) Show(count_);
+  }
+
+ private:
+  const std::string_view activity_;
+  const std::string_view unit_;
+  const SystemClock clock_;
+  Nanoseconds shown_at_{};
+  uint64_t count_ = 0;
+};
+
+// Converts between ticks and dates by one reading of the clocks, so that all of a snapshot agrees.
+class Calendar {
+ public:
+  explicit Calendar(const Timeline& timeline)
+      : now_(timeline.Now()), date_(timeline.ToUnixTime(now_)) {}
+
+  Tick now() const { return now_; }
+
+  int64_t DateOf(Tick tick) const {
+    return std::max<int64_t>(date_.count() + (int64_t{tick} - now_) * kTickMilliseconds, 1);
+  }
+
+  // Rounded down, so that no item outlives its date.
+  Tick TickOf(int64_t date) const {
+    const int64_t distance = date - date_.count();
+    const int64_t ticks = distance / kTickMilliseconds - (distance % kTickMilliseconds < 0 ? 1 : 0);
+    return static_cast<Tick>(std::clamp<int64_t>(now_ + ticks, 1, kNever - 1));
+  }
+
+ private:
+  static constexpr int64_t kTickMilliseconds =
+      std::chrono::floor<milliseconds>(kTickLength).count();
+
+  const Tick now_;
+  const milliseconds date_;
+};
+
+Status WriteItem(const ItemView& item, const Calendar& calendar, SnapshotWriter& writer) {
+  Status status =
+      writer.Add({.key = item.key,
+                  .value_size = item.value_size,
+                  .value = item.large ? std::string_view() : item.small_value,
+                  .flags = item.flags,
+                  .cas = item.cas,
+                  .expires_at_ms = item.expiry == kNever ? 0 : calendar.DateOf(item.expiry),
+                  .idle_seconds = SecondsSince(item.last_access, calendar.now()),
+                  .stale = item.marks.stale,
+                  .win_sent = item.marks.win_sent,
+                  .binary_key = item.marks.binary_key,
+                  .fetched = item.fetched,
+                  .warm = item.segment == Segment::kWarm,
+                  .hits = item.recent_hits});
+  if (item.large) item.ForEachPart([&](std::string_view part) { status = writer.AddPiece(part); });
+  return status;
+}
+
+ItemAttributes AttributesOf(const SnapshotRecord& record, const SnapshotHeader& header,
+                            const Calendar& calendar) {
+  const int64_t last_access = header.saved_at_ms - int64_t{record.idle_seconds} * std::milli::den;
+  return {.flags = record.flags,
+          .expiry = record.expires_at_ms == 0 ? kNever : calendar.TickOf(record.expires_at_ms),
+          .last_access = std::min(calendar.TickOf(last_access), calendar.now()),
+          .cas = record.cas,
+          .marks = {.stale = record.stale,
+                    .win_sent = record.win_sent,
+                    .binary_key = record.binary_key},
+          .fetched = record.fetched,
+          .recent_hits = record.hits,
+          .proven = record.warm};
+}
+
+// An item that finds no room is left out, as any cache may forget.
+Status RestoreItem(const SnapshotRecord& record, const ItemAttributes& attributes,
+                   SnapshotReader& reader, Accessor& cache) {
+  if (!cache.Fits(record.key.size(), record.flags, record.value_size)) return {};
+  const HashedKey key = cache.Hash(record.key);
+  if (record.value_size <= kMaxSmallItemSize) {
+    cache.Restore(key, attributes, record.value);
+    return {};
+  }
+  const std::unique_ptr<IncomingValue> value = cache.Receive(key, record.flags, record.value_size);
+  value->Append(record.value);
+  while (value->missing() > 0) {
+    const Result<std::string_view> piece = reader.NextPiece();
+    LARDER_RETURN_IF_ERROR(piece);
+    value->Append(*piece);
+  }
+  cache.Restore(key, attributes, *value);
+  return {};
+}
+
+// Records come least useful first, so with too little memory the later ones evict the earlier.
+Status RestoreItems(SnapshotReader& reader, const Calendar& calendar, Cache& cache) {
+  Accessor accessor(cache);
+  ProgressReport progress("loading the snapshot", "items");
+  for (SnapshotRecord record;; progress.CountOne()) {
+    const Result<bool> more = reader.Next(record);
+    LARDER_RETURN_IF_ERROR(more);
+    if (!*more) return {};
+    const ItemAttributes attributes = AttributesOf(record, reader.header(), calendar);
+    if (attributes.expiry <= calendar.now()) continue;
+    LARDER_RETURN_IF_ERROR(RestoreItem(record, attributes, reader, accessor));
+  }
+}
+
+}  // namespace
+
+Status WarmRestart::Load() {
+  ProgressReport progress("checking the snapshot", "bytes");
+  const Result<SnapshotFinding> finding =
+      file_->Examine([&](uint64_t bytes) { progress.Show(bytes); });
+  LARDER_RETURN_IF_ERROR(finding);
+  if (finding->condition != SnapshotCondition::kSound) return {};
+
+  Result<SnapshotReader> reader = file_->Read();
+  LARDER_RETURN_IF_ERROR(reader);
+  const SnapshotHeader& header = reader->header();
+  const Calendar calendar(cache_.timeline());
+  cache_.RaiseCasFloor(header.cas_ceiling);
+
+  const Tick flush = header.flush_at_ms == 0 ? kNever : calendar.TickOf(header.flush_at_ms);
+  if (flush <= calendar.now()) return {};
+  LARDER_RETURN_IF_ERROR(RestoreItems(*reader, calendar, cache_));
+  if (flush != kNever) cache_.FlushAt(flush);
+  cache_.ResetCounters();
+  return {};
+}
+
+Status WarmRestart::Retire() {
+  const Result<std::string> line = file_->Retire();
+  LARDER_RETURN_IF_ERROR(line);
+  const size_t items = cache_.Statistics().total.items;
+  LOG(INFO) << *line << (items > 0 ? fmt::format("; the cache starts with {} items", items) : "");
+  return {};
+}
+
+Status WarmRestart::Save() {
+  const Calendar calendar(cache_.timeline());
+  const std::optional<Tick> flush = cache_.pending_flush();
+  const SnapshotHeader header{.saved_at_ms = calendar.DateOf(calendar.now()),
+                              .cas_ceiling = cache_.cas_ceiling(),
+                              .flush_at_ms = flush ? calendar.DateOf(*flush) : 0};
+  ProgressReport progress("saving the snapshot", "items");
+  const Result<std::string> line = file_->Save(header, [&](SnapshotWriter& writer) {
+    Status status;
+    cache_.Export([&](const ItemView& item) {
+      progress.CountOne();
+      status = WriteItem(item, calendar, writer);
+      return status.ok();
+    });
+    return status;
+  });
+  LARDER_RETURN_IF_ERROR(line);
+  LOG(INFO) << *line;
+  return {};
+}
+
+}  // namespace larder
