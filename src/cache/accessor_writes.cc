@@ -42,6 +42,10 @@ WriteStatus CheckPrecondition(const StoreOptions& options, const Item* old) {
     return needs_item ? WriteStatus::kNotFound : WriteStatus::kDone;
   }
   if (options.mode == StoreMode::kAdd) return WriteStatus::kAlreadyExists;
+  // As in memcached, zero is no CAS value: a join ignores it, and for others it matches no item.
+  if (options.expected_cas == 0U) {
+    return JoinsValues(options.mode) ? WriteStatus::kDone : WriteStatus::kCasMismatch;
+  }
   if (!options.expected_cas || *options.expected_cas == old->cas()) return WriteStatus::kDone;
   const bool tolerated =
       options.accepts_older_cas && !JoinsValues(options.mode) && *options.expected_cas < old->cas();

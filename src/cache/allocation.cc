@@ -21,6 +21,8 @@ struct ChunkOrder {
   ClassId class_id;
   size_t piece_size = 0;  // Zero for an item.
   uint64_t owner_hash = 0;
+  Link owner = kNoLink;
+  Link previous_piece = kNoLink;
 };
 
 Chunk* TakeChunk(Bin& bin, const ChunkOrder& order) {
@@ -28,7 +30,8 @@ Chunk* TakeChunk(Bin& bin, const ChunkOrder& order) {
   Chunk* const chunk = bin.chunks.Allocate();
   // Under the lock, because the page mover may look at a piece at any time.
   if (chunk != nullptr && order.piece_size > 0) {
-    static_cast<Piece*>(chunk)->Initialize(order.owner_hash, order.piece_size);
+    static_cast<Piece*>(chunk)->Initialize(order.owner_hash, order.owner, order.previous_piece,
+                                           order.piece_size);
   }
   return chunk;
 }
@@ -125,7 +128,9 @@ Piece* AllocatePiece(Context& context, Item& item, uint64_t hash, Piece* last, s
                      Effort effort) {
   const Slabs& slabs = context.engine.slabs;
   const size_t size = std::min<size_t>(missing, slabs.geometry().largest_chunk() - sizeof(Piece));
-  const ChunkOrder order{slabs.geometry().ClassFor(sizeof(Piece) + size), size, hash};
+  const ChunkOrder order{slabs.geometry().ClassFor(sizeof(Piece) + size), size, hash,
+                         slabs.arena().LinkTo(&item),
+                         last != nullptr ? slabs.arena().LinkTo(last) : kNoLink};
   auto* const piece = static_cast<Piece*>(AllocateChunk(context, order, effort));
   if (piece == nullptr) return nullptr;
   if (last == nullptr) {

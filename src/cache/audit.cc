@@ -4,6 +4,7 @@
 
 #include <optional>
 #include <string_view>
+#include <utility>
 
 namespace larder {
 namespace {
@@ -63,14 +64,17 @@ class Auditor {
 
   void CheckPieces(Item& item, uint64_t hash) {
     size_t size = item.first_value_part().size();
+    Link previous = kNoLink;
     for (Link link = item.large_part().first_piece; link != kNoLink;) {
       auto& piece = arena_.At<Piece>(link);
-      const bool owned = piece.state() == ChunkState::kPiece && piece.owner_hash() == hash;
+      const bool owned = piece.state() == ChunkState::kPiece && piece.owner_hash() == hash &&
+                         piece.owner() == arena_.LinkTo(&item);
       Expect(owned, "an item has a piece that is not its own");
       if (!owned) return;
       size += piece.bytes().size();
       ++indexed_pieces_;
-      link = piece.next();
+      Expect(piece.previous() == previous, "the links of an item's pieces disagree");
+      previous = std::exchange(link, piece.next());
     }
     ExpectEqual(size, item.value_size(), "bytes in an item's pieces");
     Expect(item.large_part().references > 0, "an indexed item has no reference");

@@ -63,26 +63,33 @@ class Chunk {
   uint8_t high_bits_;  // The last member, so that derived classes use the padding behind it.
 };
 
-// A further part of a value that is too large for one chunk.
+// A further part of a value that is too large for one chunk. An item's pieces are linked both ways
+// and know their owner, so that moving one costs the same however many there are.
 class Piece : public Chunk {
  public:
-  void Initialize(uint64_t owner_hash, size_t size) {
+  void Initialize(uint64_t owner_hash, Link owner, Link previous, size_t size) {
     set_state(ChunkState::kPiece);
     set_next(kNoLink);
+    set_previous(previous);
     size_ = static_cast<uint32_t>(size);
     owner_hash_ = owner_hash;
+    owner_ = owner;
   }
 
-  // The hash of its item's key, by which the page mover finds the item.
+  // The hash of its item's key, whose lock guards owner().
   uint64_t owner_hash() const { return owner_hash_; }
+  Link owner() const { return owner_; }
+  void set_owner(Link owner) { owner_ = owner; }
+
   std::span<char> bytes() { return {reinterpret_cast<char*>(this + 1), size_}; }
 
  private:
   uint32_t size_;
   uint64_t owner_hash_;
+  Link owner_;
 };
 
-static_assert(sizeof(Piece) == 24);
+static_assert(sizeof(Piece) == 32);
 
 }  // namespace larder
 

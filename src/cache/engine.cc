@@ -29,7 +29,7 @@ size_t Engine::PagesWithinLimit() {
   const size_t page_size = slabs.geometry().page_size();
   // Pieces have headers, and the first and last chunk may each need a page.
   const size_t for_largest_item =
-      (config.max_item_size + config.max_item_size / 32) / page_size + 2;
+      (config.max_item_size + config.max_item_size / 30) / page_size + 2;
   return std::max((use.limit - overhead) / page_size, for_largest_item);
 }
 

@@ -55,6 +55,7 @@ void IncomingValue::Advance(size_t bytes) {
 }
 
 void IncomingValue::Append(std::string_view bytes) {
+  bytes = bytes.substr(0, missing());
   iovec part{};
   while (!bytes.empty() && Space({&part, 1}) > 0) {
     const size_t count = std::min(bytes.size(), part.iov_len);

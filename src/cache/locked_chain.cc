@@ -29,22 +29,6 @@ bool LockedChain::Holds(const Item& item) const {
   return chain_.Find(hash_, [&](Link link) { return link == wanted; }) != kNoLink;
 }
 
-std::pair<Item*, Chunk*> LockedChain::FindOwner(const Piece& piece) const {
-  const Link wanted = arena().LinkTo(&piece);
-  Chunk* before = nullptr;
-  const Link owner = chain_.Find(hash_, [&](Link link) {
-    auto& item = arena().At<Item>(link);
-    if (!item.large()) return false;
-    before = &item;
-    Link next = item.large_part().first_piece;
-    for (; next != kNoLink && next != wanted; next = before->next())
-      before = &arena().At<Chunk>(next);
-    return next == wanted;
-  });
-  if (owner == kNoLink) return {};
-  return {&arena().At<Item>(owner), before};
-}
-
 void LockedChain::Put(Item& item, Segment segment) {
   if (item_ != nullptr) {
     Relink(*item_, item);

@@ -47,9 +47,6 @@ class LockedChain {
   // Whether an item that was seen without this lock is in the chain now.
   bool Holds(const Item& item) const;
 
-  // The large item that `piece` belongs to and the chunk before the piece, or nulls.
-  std::pair<Item*, Chunk*> FindOwner(const Piece& piece) const;
-
   // `visit` may remove the item that it is given.
   template <typename Visit>
   void ForEachItem(const Visit& visit) {

@@ -8,6 +8,9 @@
 namespace larder {
 namespace {
 
+// Live items are evicted while packing pauses, so a few pinned pages must not make it pause.
+constexpr int kPagesToTry = 8;
+
 // Empties one draining page. Nothing is allocated there, so a chunk changes only by being freed.
 class PageDrain {
  public:
@@ -70,29 +73,41 @@ class PageDrain {
     if (item.pinned()) return MoveObstacle::kInTransfer;
 
     const LockGuard guard(bin_.lock);
-    const auto* copy = static_cast<Item*>(Copy(item, item.first_value_part()));
+    auto* const copy = static_cast<Item*>(Copy(item, item.first_value_part()));
     if (copy == nullptr) return MoveObstacle::kNoRoom;
     bin_.lru.Relocate(*copy);
     chain.Relink(item, *copy);
+    if (copy->large()) AdoptPieces(*copy);
     engine_.due_pages.Note(arena_.PageOf(copy), copy->expiry());
     bin_.chunks.Free(item);
     context_.Count(bin_.class_id, CacheCounter::kItemsRelocated);
     return MoveObstacle::kNone;
   }
 
+  void AdoptPieces(Item& item) const {
+    for (Link link = item.large_part().first_piece; link != kNoLink;) {
+      auto& piece = arena_.At<Piece>(link);
+      piece.set_owner(arena_.LinkTo(&item));
+      link = piece.next();
+    }
+  }
+
   MoveObstacle MovePiece(const LockedChain& chain, Piece& piece) {
-    const auto [owner, before] = chain.FindOwner(piece);
     const LockGuard guard(bin_.lock);
     if (piece.state() == ChunkState::kFree) return MoveObstacle::kNone;
-    if (owner == nullptr || owner->pinned()) return MoveObstacle::kInTransfer;
+    // An item's first chunk is freed last, so no other item can have taken its place.
+    auto& owner = arena_.At<Item>(piece.owner());
+    if (!chain.Holds(owner) || owner.pinned()) return MoveObstacle::kInTransfer;
 
     const Chunk* const copy = Copy(piece, piece.bytes());
     if (copy == nullptr) return MoveObstacle::kNoRoom;
-    if (before == owner) {
-      owner->large_part().first_piece = arena_.LinkTo(copy);
+    const Link link = arena_.LinkTo(copy);
+    if (auto* before = arena_.AtOrNull<Piece>(piece.previous())) {
+      before->set_next(link);
     } else {
-      before->set_next(arena_.LinkTo(copy));
+      owner.large_part().first_piece = link;
     }
+    if (auto* after = arena_.AtOrNull<Piece>(piece.next())) after->set_previous(link);
     bin_.chunks.Free(piece);
     context_.Count(bin_.class_id, CacheCounter::kPiecesRelocated);
     return MoveObstacle::kNone;
@@ -151,17 +166,23 @@ bool VacatePage(Context& context, PageId page) {
 }
 
 bool PackBin(Context& context, Bin& bin) {
-  std::optional<PageId> page;
-  {
-    const LockGuard guard(bin.lock);
-    if (bin.chunks.has_spare_page()) page = bin.chunks.PageToEmpty(bin.last_pack_failed);
-    if (!page) return false;
-    bin.chunks.BeginDrain(*page);
+  std::optional<PageId> first_tried;
+  for (int attempt = 0; attempt < kPagesToTry; ++attempt) {
+    std::optional<PageId> page;
+    {
+      const LockGuard guard(bin.lock);
+      if (bin.chunks.has_spare_page()) page = bin.chunks.PageToEmpty(bin.last_pack_failed);
+      if (!page) return false;
+      if (page == first_tried) break;
+      bin.chunks.BeginDrain(*page);
+    }
+    if (!first_tried) first_tried = page;
+    const bool freed = FinishDrain(context, bin, *page);
+    bin.last_pack_failed = !freed;
+    if (freed) return true;
   }
-  const bool freed = FinishDrain(context, bin, *page);
-  bin.last_pack_failed = !freed;
-  if (!freed) bin.no_packing_before = context.now + 1;
-  return freed;
+  bin.no_packing_before = context.now + 1;
+  return false;
 }
 
 bool PackAnyBin(Context& context, bool insist) {

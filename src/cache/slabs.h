@@ -35,7 +35,7 @@ struct alignas(kCacheLineSize) Bin {
   SpinLock lock;
   const BinId id;
   const ClassId class_id;
-  // After a page turned out to be pinned, packing pauses, and then tries other pages.
+  // After several pages turned out to be pinned, packing pauses, and then tries others.
   Relaxed<Tick> no_packing_before = kLongAgo;
   Relaxed<bool> last_pack_failed = false;
   ChunkPool chunks GUARDED_BY(lock);

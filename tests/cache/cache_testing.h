@@ -6,6 +6,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
@@ -16,6 +17,7 @@
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "larder/base/clock.h"
 #include "larder/base/numbers.h"
@@ -172,6 +174,17 @@ class TestCache {
       });
     }
     return kept;
+  }
+
+  std::vector<std::string> ScanKeys() {
+    std::vector<std::string> keys;
+    for (std::optional<uint64_t> cursor = 0; cursor;) {
+      cursor = accessor_.Scan(*cursor, [&](const ItemView& item) {
+        keys.emplace_back(item.key);
+        return ScanVerdict::kKeep;
+      });
+    }
+    return keys;
   }
 
   uint64_t Count(CacheCounter counter) { return cache_->Statistics().total.counters[counter]; }

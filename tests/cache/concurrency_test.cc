@@ -49,12 +49,13 @@ class EvictionLog : public EvictionObserver {
  public:
   bool WantsEvictions() const override { return true; }
 
-  // The key's lock guards its history.
+  // The key's lock guards its history. A flush takes no such lock, and may have ended since the
+  // item was chosen, so the call cannot say what it found.
   void OnEvicted(const ItemView& item, Tick /*now*/) override {
     ExpectWhole(item);
     if (const size_t key = NumberOfKey(item.key); key < kWatchedKeys) {
       const int64_t now = Moment();
-      histories[key].push_back({now, now, KeyCall::Found::kExactly, item.flags, kAbsent});
+      histories[key].push_back({.start = now, .end = now, .leaves = kAbsent});
     }
   }
 
@@ -221,12 +222,12 @@ class Racer {
   void Scan() {
     for (int i = 0; i < 4; ++i) {
       if (!cursor_) scanned_.clear();
+      const int64_t start = Moment();
       cursor_ = accessor_.Scan(cursor_.value_or(0), [&](const ItemView& item) {
         const size_t key = NumberOfKey(item.key);
         EXPECT_TRUE(scanned_.insert(key).second) << "listed twice: " << key;
         ExpectWhole(item);
-        if (key < kWatchedKeys)
-          histories_[key].push_back({Moment(), Moment(), kExactly, item.flags});
+        if (key < kWatchedKeys) histories_[key].push_back({start, Moment(), kExactly, item.flags});
         return ScanVerdict::kKeep;
       });
     }

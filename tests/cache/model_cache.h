@@ -154,14 +154,17 @@ class ModelCache {
                     ModelItem& item) const {
     if (options.mode == StoreMode::kAdd) return WriteStatus::kAlreadyExists;
     if (JoinsValues(options.mode)) {
-      if (Mismatches(options.expected_cas, old)) return WriteStatus::kCasMismatch;
+      if (Mismatches(options.expected_cas, old) && options.expected_cas != 0U) {
+        return WriteStatus::kCasMismatch;
+      }
       item.value =
           options.mode == StoreMode::kAppend ? old.value + item.value : item.value + old.value;
       item.flags = old.flags;
       item.expiry = old.expiry;
       if (!Fits(key, item.flags, item.value.size())) return WriteStatus::kAlreadyExists;
     } else if (Mismatches(options.expected_cas, old)) {
-      if (!options.accepts_older_cas || *options.expected_cas > old.cas) {
+      if (!options.accepts_older_cas || *options.expected_cas > old.cas ||
+          options.expected_cas == 0U) {
         return WriteStatus::kCasMismatch;
       }
       item.expiry = old.expiry;

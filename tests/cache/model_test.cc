@@ -121,6 +121,7 @@ class ModelRun : public EvictionObserver {
 
   std::optional<uint64_t> MaybeExpectedCas(const std::string& key) {
     if (!dice_.OneIn(5)) return std::nullopt;
+    if (dice_.OneIn(10)) return 0;
     const ModelItem* const item = model_.Find(key);
     return (item != nullptr ? item->cas : 5) + (dice_.OneIn(2) ? 0 : dice_.Below(3) - 1);
   }

@@ -1,0 +1,168 @@
+// Which items stay when memory runs short.
+
+#include <chrono>
+#include <string>
+
+#include "tests/cache/cache_testing.h"
+
+namespace larder {
+namespace {
+
+// About 3,600 of these values fill the cache.
+constexpr size_t kTightLimit = 4 * kMiB;
+constexpr size_t kKilobyteValue = 1000;
+
+void ReadAll(TestCache& cache, std::string_view prefix, size_t count) {
+  for (size_t i = 0; i < count; ++i) cache.Get(KeyName(prefix, i));
+}
+
+size_t ItemsIn(TestCache& cache, Segment segment) {
+  size_t items = 0;
+  for (const ClassStatistics& of_class : cache->Statistics().classes) {
+    items += of_class[segment].items;
+  }
+  return items;
+}
+
+TEST(EvictionTest, ANewItemTurnsColdUnlessItIsRead) {
+  TestCache cache;
+  for (const char* key : {"unread", "early", "later"}) cache.Set(key, "v");
+  EXPECT_EQ(cache.Peek("later")->segment, Segment::kHot);
+  cache.Fill("k", 50, 1);
+  EXPECT_EQ(cache.Peek("unread")->segment, Segment::kCold);
+
+  cache.Set("fresh", "v");
+  cache.Get("fresh");
+  cache.Get("unread");
+  cache.Fill("l", 50, 1);
+  cache.Run();
+  EXPECT_EQ(cache.Peek("fresh")->segment, Segment::kWarm);
+  EXPECT_EQ(cache.Peek("unread")->segment, Segment::kWarm) << "a hit in cold still promotes";
+  EXPECT_EQ(cache.Peek("early")->segment, Segment::kCold);
+}
+
+TEST(EvictionTest, AScanOfTenTimesTheMemoryLeavesWhatWasRead) {
+  for (const size_t scanned_size : {kKilobyteValue, size_t{3000}, size_t{50'000}}) {
+    TestCache cache({.memory_limit = kTightLimit});
+    cache.Fill("useful", 2000, kKilobyteValue);
+    ReadAll(cache, "useful", 2000);
+    const size_t scanned = 10 * kTightLimit / scanned_size;
+    EXPECT_EQ(cache.Fill("scan", scanned, scanned_size), scanned);
+    EXPECT_EQ(cache.Kept("useful", 2000), 2000) << scanned_size;
+  }
+}
+
+TEST(EvictionTest, AKeyThatReturnsSoonAfterItsEvictionGoesToWarm) {
+  TestCache cache({.memory_limit = kTightLimit});
+  cache.Fill("k", 5000, kKilobyteValue);
+  const size_t evicted = cache.Count(CacheCounter::kEvicted);
+  ASSERT_EQ(cache.Kept("k", evicted), 0) << "the oldest go first";
+  const std::string key = KeyName("k", evicted - 1);
+  cache.Set(key, "v");
+  EXPECT_EQ(cache.Peek(key)->segment, Segment::kWarm);
+}
+
+TEST(EvictionTest, ANewWorkingSetReplacesOneThatIsNoLongerRead) {
+  TestCache cache({.memory_limit = kTightLimit});
+  for (const auto& [prefix, size] : {std::pair("first", 1000), std::pair("second", 900)}) {
+    for (size_t turn = 0; turn < 5 * 2800; ++turn) {
+      const size_t i = turn % 2800;
+      if (!cache.Get(KeyName(prefix, i))) cache.Set(KeyName(prefix, i), Noise(i, size));
+    }
+    EXPECT_GT(cache.Kept(prefix, 2800), 2700) << prefix;
+  }
+}
+
+TEST(EvictionTest, ExplicitSharesAreObeyed) {
+  TestCache cache({.tuning = {.hot_percent = 10, .warm_percent = 30}});
+  cache.Fill("key", 1000, kKilobyteValue);
+  cache.Run();
+  EXPECT_EQ(ItemsIn(cache, Segment::kHot), 100);
+  ReadAll(cache, "key", 1000);
+  cache.Run(std::chrono::seconds(1));
+  EXPECT_EQ(ItemsIn(cache, Segment::kWarm), 300);
+}
+
+TEST(EvictionTest, AnAgeFactorDemotesWhatIsIdleForLongerThanCold) {
+  TestCache cache;
+  cache.Fill("key", 100, kKilobyteValue);
+  cache.Run(std::chrono::seconds(10));
+  EXPECT_GT(ItemsIn(cache, Segment::kHot), 0);
+  cache->tuning().hot_age_factor = 0.2;
+  cache.Run();
+  EXPECT_EQ(ItemsIn(cache, Segment::kHot), 0);
+}
+
+TEST(EvictionTest, AFlatListBumpsAnItemAtMostOnceAMinute) {
+  TestCache cache({.memory_limit = kTightLimit, .tuning = {.segmented = false}});
+  cache.Fill("k", 3000, kKilobyteValue);
+  EXPECT_EQ(ItemsIn(cache, Segment::kCold), 3000);
+  cache.Advance(std::chrono::seconds(59));
+  cache.Get("k0");
+  cache.Advance(std::chrono::seconds(1));
+  cache.Get("k1");
+  cache.Fill("l", 2000, kKilobyteValue);
+  EXPECT_FALSE(cache.Peek("k0"));
+  EXPECT_TRUE(cache.Peek("k1"));
+}
+
+TEST(EvictionTest, SwitchingToFlatGathersTheSegmentsInCold) {
+  TestCache cache;
+  cache.Fill("k", 100, 10);
+  ReadAll(cache, "k", 50);
+  cache.Run();
+  ASSERT_GT(ItemsIn(cache, Segment::kWarm), 0);
+  cache->tuning().segmented = false;
+  cache.Run();
+  EXPECT_EQ(ItemsIn(cache, Segment::kCold), 100);
+}
+
+TEST(EvictionTest, TemporaryItemsAreEvictedOnlyToSpareARefusal) {
+  TestCache cache({.memory_limit = kTightLimit, .tuning = {.temporary_ttl = 60}});
+  cache.Fill("brief", 1000, kKilobyteValue, {.expiry = cache.Expiry(60)});
+  ReadAll(cache, "brief", 500);
+  cache.Fill("longer", 8000, kKilobyteValue, {.expiry = cache.Expiry(61)});
+  cache.Run();
+  EXPECT_EQ(ItemsIn(cache, Segment::kTemp), 1000);
+  EXPECT_EQ(cache.Kept("brief", 1000), 1000);
+
+  cache.Get("brief0", {.new_expiry = kNever});
+  EXPECT_NE(cache.Peek("brief0")->segment, Segment::kTemp);
+  EXPECT_EQ(cache.Fill("more", 8000, kKilobyteValue, {.expiry = cache.Expiry(5)}), 8000);
+}
+
+TEST(EvictionTest, ItemsWithoutATtlCanBeKeptForGood) {
+  TestCache cache({.memory_limit = kTightLimit, .evicts_items_without_ttl = false});
+  const StoreOptions mortal{.expiry = cache.Expiry(3600)};
+  cache.Fill("kept", 1000, kKilobyteValue);
+  cache.Fill("made lasting", 10, kKilobyteValue, mortal);
+  cache.Fill("made mortal", 10, kKilobyteValue);
+  for (size_t i = 0; i < 10; ++i) {
+    cache.Get(KeyName("made lasting", i), {.new_expiry = kNever});
+    cache.Get(KeyName("made mortal", i), {.new_expiry = mortal.expiry});
+  }
+  EXPECT_EQ(cache.Fill("mortal", 8000, kKilobyteValue, mortal), 8000);
+
+  const size_t stored = cache.Fill("more", 4000, kKilobyteValue);
+  EXPECT_LT(stored, 4000);
+  EXPECT_EQ(cache.Kept("kept", 1000) + cache.Kept("made lasting", 10), 1010);
+  EXPECT_EQ(cache.ItemCount(), stored + 1010);
+  EXPECT_EQ(ItemsIn(cache, Segment::kNoExpiry), stored + 1010);
+}
+
+TEST(EvictionTest, CountsWhatKindOfItemWasEvicted) {
+  TestCache cache({.memory_limit = kTightLimit});
+  cache.Fill("mortal", 100, kKilobyteValue, {.expiry = cache.Expiry(3600)});
+  cache.Fill("k", 3000, kKilobyteValue);
+  cache.Advance(std::chrono::seconds(7));
+  cache.Fill("l", 2000, kKilobyteValue);
+  const CacheStatistics statistics = cache->Statistics();
+  const ClassStatistics& of_class = statistics.classes[cache.Peek("l0")->class_id];
+  EXPECT_EQ(of_class.counters[CacheCounter::kEvicted], 5100 - of_class.items);
+  EXPECT_EQ(of_class.counters[CacheCounter::kEvictedUnfetched], 5100 - of_class.items);
+  EXPECT_EQ(of_class.counters[CacheCounter::kEvictedWithTtl], 100);
+  EXPECT_EQ(of_class.last_evicted_idle_seconds, 7);
+}
+
+}  // namespace
+}  // namespace larder
