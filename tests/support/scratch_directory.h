@@ -1,21 +1,25 @@
 #ifndef LARDER_TESTS_SUPPORT_SCRATCH_DIRECTORY_H_
 #define LARDER_TESTS_SUPPORT_SCRATCH_DIRECTORY_H_
 
-#include <gtest/gtest.h>
-
+#include <cerrno>
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
 #include <sstream>
 #include <string>
 #include <string_view>
+#include <system_error>
 
 namespace larder {
 
 // A new directory, which goes away with all that is in it.
 class ScratchDirectory {
  public:
-  ScratchDirectory() { EXPECT_NE(mkdtemp(path_.data()), nullptr); }
+  ScratchDirectory() {
+    if (mkdtemp(path_.data()) == nullptr) {
+      throw std::system_error(errno, std::generic_category(), path_);
+    }
+  }
   ScratchDirectory(const ScratchDirectory&) = delete;
   ScratchDirectory& operator=(const ScratchDirectory&) = delete;
   ~ScratchDirectory() {
@@ -39,7 +43,7 @@ class ScratchDirectory {
   }
 
  private:
-  std::string path_ = testing::TempDir() + "larder-XXXXXX";
+  std::string path_ = std::filesystem::temp_directory_path() / "larder-XXXXXX";
 };
 
 }  // namespace larder
