@@ -10,7 +10,7 @@
 namespace larder {
 namespace {
 
-// No further batch is started once this much waits to be sent.
+// No further batch is started once a turn has written this much.
 constexpr size_t kOutputPerTurn = 64 * kKiB;
 
 LatencyKind LatencyKindOf(const Request& request) {
@@ -55,6 +55,7 @@ Turn ClientSession::Serve(std::string_view input, OutputQueue& out) {
 NextTurn ClientSession::Advance(std::string_view& input, OutputQueue& out) {
   const Clock& clock = desk_.service.clock;
   RequestBatch& batch = desk_.batch;
+  const size_t enough_output = out.size() + kOutputPerTurn;  // UDP keeps earlier turns' output.
   for (size_t allowance = desk_.service.settings.requests_per_turn; !closing_;) {
     if (job_) {
       if (job_->endless()) input.remove_prefix(input.size());
@@ -67,7 +68,7 @@ NextTurn ClientSession::Advance(std::string_view& input, OutputQueue& out) {
       large_store_.reset();
     }
     if (input.empty()) return NextTurn::kOnInput;
-    if (allowance == 0 || out.size() >= kOutputPerTurn) return NextTurn::kAtOnce;
+    if (allowance == 0 || out.size() >= enough_output) return NextTurn::kAtOnce;
 
     const bool timed = desk_.probe.ShouldTime();
     const Nanoseconds start = timed ? clock.Elapsed() : Nanoseconds();

@@ -47,7 +47,8 @@ class ScanJob final : public Job {
       ++visited_;
       return visit_(item, out);
     };
-    for (int scans = 0; scans < kScansPerStep && out.size() < kOutputPerStep; ++scans) {
+    const size_t enough_output = out.size() + kOutputPerStep;
+    for (int scans = 0; scans < kScansPerStep && out.size() < enough_output; ++scans) {
       const std::optional<uint64_t> next = cache_.Scan(cursor_, visit_selected);
       if (!next || visited_ == selection_.limit) {
         finish_(visited_, out);
