@@ -1,5 +1,6 @@
 #include "cache/bucket_table.h"
 
+#include <new>
 #include <optional>
 #include <utility>
 
@@ -17,7 +18,9 @@ std::unique_ptr<BucketTable> BucketTable::Create(int bits, size_t overflow_allow
       Mapping::Reserve(chain_bytes + 2 * overflow_allowance * sizeof(Bucket));
   if (!memory) return nullptr;
   memory->UseHugePagesBelow(chain_bytes >= kBytesForHugeOverflow ? memory->size() : chain_bytes);
-  return std::make_unique<BucketTable>(std::move(*memory), bits, overflow_allowance);
+  // A writer grows the index from a destructor, which must not throw.
+  return std::unique_ptr<BucketTable>(
+      new (std::nothrow) BucketTable(std::move(*memory), bits, overflow_allowance));
 }
 
 BucketTable::BucketTable(Mapping memory, int bits, size_t overflow_allowance)

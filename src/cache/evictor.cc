@@ -8,10 +8,10 @@ namespace larder {
 namespace {
 
 // Probation gives up items for as long as it holds more than this share of the bytes.
-constexpr size_t kProbationPercent = 10;
+constexpr size_t kProbationPercent = 8;
 
 // Moving a page costs more than evicting slightly out of order does.
-constexpr double kAgeTolerance = 0.8;
+constexpr double kAgeTolerance = 0.7;
 
 struct QueueSurvey {
   size_t bytes = 0;
@@ -163,7 +163,12 @@ void Evictor::Evict(Item& item, uint64_t hash) {
     chain.Remove(item, Departure::kExpired);
     return;
   }
-  if (segment != Segment::kWarm) context_.engine.history.Remember(hash);
+  // Before anything changes, as the observer may fail to allocate.
+  if (EvictionObserver* observer = context_.engine.observer;
+      observer != nullptr && observer->WantsEvictions()) {
+    observer->OnEvicted(context_.engine.slabs.View(item), context_.now);
+  }
+  context_.engine.history.Remember(hash);
   chain.Remove(item, Departure::kEvicted);
 }
 

@@ -130,13 +130,9 @@ void LockedChain::CountEviction(Item& item, ClassId class_id) {
   const uint32_t idle_seconds = SecondsSince(item.last_access(), context_.now);
   Relaxed<uint32_t>& shared = engine_.last_evicted_idle_seconds[class_id];
   if (shared != idle_seconds) shared = idle_seconds;
-
-  if (engine_.observer != nullptr && engine_.observer->WantsEvictions()) {
-    engine_.observer->OnEvicted(engine_.slabs.View(item), context_.now);
-  }
 }
 
-void LockedChain::Discard(Item& item) {
+void LockedChain::Discard(Item& item) const {
   {
     Bin& bin = engine_.slabs.BinOf(item);
     const LockGuard guard(bin.lock);

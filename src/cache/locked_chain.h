@@ -81,7 +81,7 @@ class LockedChain {
   void CountArrival(const Item& item);
   void CountDeparture(Item& item, Departure departure);
   void CountEviction(Item& item, ClassId class_id);
-  void Discard(Item& item);
+  void Discard(Item& item) const;
   void OnOverflowGrew();
 
   Context& context_;

@@ -34,6 +34,13 @@ inline uint64_t NumberFromEnvironment(const char* name, uint64_t otherwise) {
 inline uint64_t TestSeed() { return NumberFromEnvironment("LARDER_SEED", 1); }
 inline uint64_t TestRounds() { return NumberFromEnvironment("LARDER_ROUNDS", 1); }
 
+// ThreadSanitizer makes each step far slower, and needs no luck to see a race in it.
+#ifdef __SANITIZE_THREAD__
+inline constexpr size_t kFewerSteps = 4;
+#else
+inline constexpr size_t kFewerSteps = 1;
+#endif
+
 class Dice {
  public:
   explicit Dice(uint64_t seed) : engine_(seed) {}
@@ -53,30 +60,36 @@ class Dice {
   std::mt19937_64 engine_;
 };
 
-// Bytes that differ by `name` and by position, so that no part of one value passes for another.
-inline std::string Noise(uint64_t name, size_t size) {
+// Up to a MiB of bytes that differ by `name` and by position, so that no part of one value passes
+// for another. The noise of `name` goes on with that of `name + size`.
+inline std::string_view Noise(uint64_t name, size_t size) {
   constexpr size_t kPeriod = 65'521;  // A prime, so never a multiple of a chunk's size.
   static const std::string* const kPool = [] {
-    auto* pool = new std::string(2 * kPeriod, '\0');
+    auto* pool = new std::string;
     Dice dice(0);
-    for (size_t i = 0; i < kPeriod; ++i) {
-      (*pool)[i] = (*pool)[kPeriod + i] = static_cast<char>(dice.Below(256));
-    }
+    while (pool->size() < kPeriod) pool->push_back(static_cast<char>(dice.Below(256)));
+    while (pool->size() < kPeriod + kMiB) pool->append(*pool, 0, kPeriod);
     return pool;
   }();
-  std::string bytes;
-  bytes.reserve(size);
-  while (bytes.size() < size) {
-    bytes.append(*kPool, name * 7919 % kPeriod, std::min(kPeriod, size - bytes.size()));
-  }
-  return bytes;
+  return std::string_view{*kPool}.substr(name % kPeriod, size);
+}
+
+// Whether an ItemView or an ItemRef holds just this noise.
+template <typename Holder>
+bool HoldsNoise(const Holder& holder, uint64_t name, size_t size) {
+  bool same = true;
+  size_t offset = 0;
+  holder.ForEachPart([&](std::string_view part) {
+    same = same && part == Noise(name + offset, part.size());
+    offset += part.size();
+  });
+  return same && offset == size;
 }
 
 inline std::string KeyName(std::string_view prefix, size_t number) {
   return std::string(prefix) + std::to_string(number);
 }
 
-// Of an ItemView or an ItemRef.
 template <typename Holder>
 std::string ValueOf(const Holder& holder) {
   std::string value;
@@ -170,7 +183,7 @@ class TestCache {
     for (size_t i = 0; i < count; ++i) {
       accessor_.Inspect(accessor_.Hash(KeyName(prefix, i)), [&](const ItemView& item) {
         ++kept;
-        EXPECT_TRUE(ValueOf(item) == Noise(i, item.value_size)) << item.key;
+        EXPECT_TRUE(HoldsNoise(item, i, item.value_size)) << item.key;
       });
     }
     return kept;

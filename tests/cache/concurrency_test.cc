@@ -36,12 +36,13 @@ int64_t Moment() { return std::chrono::steady_clock::now().time_since_epoch().co
 size_t NumberOfKey(std::string_view key) { return ParseInteger<size_t>(key).value(); }
 
 // An item's flags are its version, so its value follows from what else it says.
-std::string RaceValue(size_t key, Version version, size_t size) {
-  return Noise(key * 31 + size_t{version} * 17 + size, size);
+uint64_t NoiseName(size_t key, Version version, size_t size) {
+  return key * 31 + size_t{version} * 17 + size;
 }
 
 void ExpectWhole(const ItemView& item) {
-  EXPECT_TRUE(ValueOf(item) == RaceValue(NumberOfKey(item.key), item.flags, item.value_size))
+  const uint64_t name = NoiseName(NumberOfKey(item.key), item.flags, item.value_size);
+  EXPECT_TRUE(HoldsNoise(item, name, item.value_size))
       << "key " << item.key << " has a torn or foreign value";
 }
 
@@ -77,7 +78,7 @@ class Racer {
     for (size_t step = 0; step < steps && !testing::Test::HasFailure(); ++step) {
       accessor_.ReadClock();
       if (dice_.OneIn(60)) Disturb();
-      // Late, so that the index has had the keys to grow.
+      // Late, so that memory and index have had time to fill.
       if (step > steps / 2 && dice_.OneIn(steps)) Flush();
       const size_t key = dice_.Below(dice_.OneIn(2) ? kWatchedKeys : kRaceKeys);
       const std::string text = std::to_string(key);
@@ -87,7 +88,7 @@ class Racer {
       const KeyCall call = Call(key);
       if (key < kWatchedKeys) histories_[key].push_back(call);
     }
-    EndDownload();
+    Finish(download_);
     return std::move(histories_);
   }
 
@@ -97,6 +98,12 @@ class Racer {
   struct Sighting {
     Version version = kAbsent;
     uint64_t cas = 0;
+  };
+
+  struct Download {
+    ItemRef pinned;
+    uint64_t name = 0;
+    size_t size = 0;
   };
 
   KeyCall Call(size_t key) {
@@ -111,8 +118,7 @@ class Racer {
 
   KeyCall Get(size_t key) {
     Version version = kAbsent;
-    ItemRef pinned;
-    size_t pinned_size = 0;
+    Download started;
     FetchOptions options;
     if (key >= kWatchedKeys && dice_.OneIn(4)) options.new_expiry = AnyExpiry();
     accessor_.Fetch(key_, options, [&](const ItemView& item, bool) {
@@ -120,23 +126,16 @@ class Racer {
       version = item.flags;
       if (key < kWatchedKeys) sightings_[key] = {version, item.cas};
       if (!item.large) return ExpectWhole(item);
-      pinned = item.Pin();
-      pinned_size = item.value_size;
+      started = {item.Pin(), NoiseName(key, version, item.value_size), item.value_size};
     });
-    if (pinned_size > 0) {
-      EndDownload();
-      download_ = std::move(pinned);
-      download_value_ = RaceValue(key, version, pinned_size);
-    }
+    if (started.size > 0) Finish(std::exchange(download_, std::move(started)));
     return {.found = kExactly, .version = version};
   }
 
   // A pinned value is read long after its fetch, as by a slow client.
-  void EndDownload() {
-    if (download_value_.empty()) return;
-    EXPECT_TRUE(ValueOf(download_) == download_value_) << "a pinned value changed";
-    download_ = {};
-    download_value_.clear();
+  static void Finish(const Download& download) {
+    EXPECT_TRUE(download.size == 0 || HoldsNoise(download.pinned, download.name, download.size))
+        << "a pinned value changed";
   }
 
   KeyCall Delete() {
@@ -154,8 +153,8 @@ class Racer {
     } else if (dice_.OneIn(2)) {
       options.mode = dice_.OneIn(2) ? StoreMode::kAdd : StoreMode::kReplace;
     }
-    const WriteStatus status =
-        Send(options, RaceValue(key, version, dice_.ValueSize(kLargestRaceValue)));
+    const size_t size = dice_.ValueSize(kLargestRaceValue);
+    const WriteStatus status = Send(options, Noise(NoiseName(key, version, size), size));
     const bool plain = options.mode == StoreMode::kSet && !options.expected_cas;
     if (status == WriteStatus::kNoMemory) {
       EXPECT_FALSE(scenario_.config.evicts) << "a store was refused";
@@ -248,8 +247,7 @@ class Racer {
   Version last_version_;
   HashedKey key_;
   std::array<Sighting, kWatchedKeys> sightings_;
-  ItemRef download_;
-  std::string download_value_;
+  Download download_;
   std::optional<uint64_t> cursor_;
   std::set<size_t> scanned_;
   Histories histories_;
@@ -259,15 +257,19 @@ void Race(const RaceScenario& scenario, uint64_t seed) {
   CacheConfig config = scenario.config;
   config.hash_seed = seed;
   config.hash_power = 12;
-  config.slots_per_growth_step = 16;
+  config.slots_per_growth_step = 8;
   config.writer_count = kTestThreads;
   EvictionLog evictions;
   TestCache cache(config, &evictions);
 
+  for (size_t key = kWatchedKeys; key < 4500; ++key) cache.Set(std::to_string(key), "");
+  cache->StepMaintainer();
+  ASSERT_TRUE(cache->Statistics().index_growing);
+
   std::array<Histories, kTestThreads> histories;
   cache->StartBackgroundThreads();
   OnAllThreads(*cache, [&](size_t number, Accessor& accessor) {
-    histories[number] = Racer(scenario, cache, accessor, number, seed).Run(8000);
+    histories[number] = Racer(scenario, cache, accessor, number, seed).Run(10'000 / kFewerSteps);
   });
   cache->StopBackgroundThreads();
 
@@ -284,8 +286,6 @@ void Race(const RaceScenario& scenario, uint64_t seed) {
   EXPECT_EQ(cache.Count(CacheCounter::kEvicted) > 0, scenario.pressed && config.evicts);
   if (scenario.pressed) {
     EXPECT_GT(cache.Count(CacheCounter::kItemsRelocated), 0);
-  } else {
-    EXPECT_GT(cache->Statistics().hash_power, config.hash_power);
   }
 }
 

@@ -17,7 +17,7 @@ class CacheContentionTest : public testing::Test {
   void TearDown() override { EXPECT_TRUE(PassesAudit(cache_)); }
 
   // Enough turns that threads lose their processor in the middle of one.
-  const size_t turns_ = 10'000 * std::min<size_t>(TestRounds(), 20);
+  const size_t turns_ = 10'000 / kFewerSteps * std::min<size_t>(TestRounds(), 20);
   TestCache cache_{{.memory_limit = 512 * kMiB, .hash_power = 12, .writer_count = kTestThreads}};
 };
 
@@ -41,7 +41,7 @@ TEST_F(CacheContentionTest, CompareAndSwapLosesNoUpdate) {
       }));
       // Some stores overwrite the item, and others replace it.
       const std::string_view value =
-          std::string_view(padding).substr(0, options.flags / 2 % 100 * 100);
+          std::string_view{padding}.substr(0, options.flags / 2 % 100 * 100);
       if (accessor.Store(key, options, value).status == WriteStatus::kDone) ++swaps;
     }
   });
@@ -55,7 +55,7 @@ TEST_F(CacheContentionTest, AppendsLoseNoBytes) {
     const std::string entry(4, static_cast<char>('a' + number));
     const StoreOptions options{.mode = number % 2 == 0 ? StoreMode::kAppend : StoreMode::kPrepend};
     for (size_t i = 0; i < kAppends; ++i) {
-      accessor.Store(accessor.Hash("log"), options, std::string_view(entry));
+      accessor.Store(accessor.Hash("log"), options, std::string_view{entry});
     }
   });
   const std::string log = cache_.Get("log").value();

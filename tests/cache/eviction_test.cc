@@ -1,6 +1,7 @@
 // Which items stay when memory runs short.
 
 #include <chrono>
+#include <new>
 #include <string>
 
 #include "tests/cache/cache_testing.h"
@@ -162,6 +163,19 @@ TEST(EvictionTest, CountsWhatKindOfItemWasEvicted) {
   EXPECT_EQ(of_class.counters[CacheCounter::kEvictedUnfetched], 5100 - of_class.items);
   EXPECT_EQ(of_class.counters[CacheCounter::kEvictedWithTtl], 100);
   EXPECT_EQ(of_class.last_evicted_idle_seconds, 7);
+}
+
+TEST(EvictionTest, AnObserverThatFailsToAllocateLeavesTheCacheSound) {
+  struct Failing : EvictionObserver {
+    bool WantsEvictions() const override { return wants; }
+    void OnEvicted(const ItemView& /*item*/, Tick /*now*/) override { throw std::bad_alloc(); }
+    bool wants = true;
+  } observer;
+  TestCache cache({.memory_limit = kTightLimit}, &observer);
+  EXPECT_THROW(cache.Fill("k", 100, 100'000), std::bad_alloc);
+  ASSERT_TRUE(PassesAudit(cache));
+  observer.wants = false;
+  EXPECT_EQ(cache.Fill("k", 100, 100'000), 100);
 }
 
 }  // namespace

@@ -21,7 +21,7 @@ void CopyItems(TestCache& from, TestCache& to) {
                                     .recent_hits = item.recent_hits,
                                     .proven = item.segment == Segment::kWarm};
     EXPECT_EQ(
-        to.accessor().Restore(to.accessor().Hash(item.key), attributes, std::string_view(value)),
+        to.accessor().Restore(to.accessor().Hash(item.key), attributes, std::string_view{value}),
         WriteStatus::kDone);
     return true;
   });

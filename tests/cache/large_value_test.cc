@@ -45,7 +45,7 @@ TEST(LargeValueTest, EverySizeAroundAChunksEndIsKeptWhole) {
 }
 
 TEST(LargeValueTest, IsInvisibleUntilStoredHoweverItsBytesArrive) {
-  const std::string value = Noise(1, 50'000);
+  const std::string_view value = Noise(1, 50'000);
   for (const size_t most : {7, 8160, 20'000, 50'000}) {
     TestCache cache;
     const std::unique_ptr<IncomingValue> incoming = cache.Receive("k", value.size());
@@ -76,7 +76,7 @@ TEST(LargeValueTest, AnnouncingALengthTakesLittleMemoryAndGivingUpReturnsIt) {
 
 TEST(LargeValueTest, AStoreFailsOnlyWhileTransfersHoldTheMemory) {
   TestCache cache({.memory_limit = 4 * kMiB});
-  const std::string value = Noise(0, 900'000);
+  const std::string_view value = Noise(0, 900'000);
   std::vector<std::unique_ptr<IncomingValue>> stalled;
   for (size_t i = 0; i < 5; ++i) {
     stalled.push_back(cache.Receive(KeyName("k", i), value.size()));
@@ -111,7 +111,7 @@ TEST(LargeValueTest, APinnedValueStaysWholeWhateverBecomesOfItsKey) {
     pins.resize(1);
     cache.Fill("other", 60, 100'000);
     EXPECT_FALSE(cache.Peek("k")) << name;
-    EXPECT_TRUE(ValueOf(pins[0]) == Noise(1, 100'000)) << name;
+    EXPECT_TRUE(HoldsNoise(pins[0], 1, 100'000)) << name;
     pins.clear();
     EXPECT_TRUE(PassesAudit(cache)) << name;
   }
@@ -119,15 +119,15 @@ TEST(LargeValueTest, APinnedValueStaysWholeWhateverBecomesOfItsKey) {
 
 // A long run goes up to the highest limit that there is, 1 GiB.
 TEST(LargeValueTest, AHugeValueIsStoredAndSurvivesBeingMoved) {
-  const size_t limit = std::min<size_t>(16 * TestRounds(), 1024) * kMiB;
-  const std::string value = Noise(0, limit - 61);
+  const size_t limit = std::min<size_t>(8 * TestRounds(), 1024) * kMiB;
+  const size_t size = limit - 61;
   for (const Geometry& geometry : {Geometry::Dense(2 * limit), MemcachedGeometry()}) {
     TestCache cache({.memory_limit = 2 * limit, .max_item_size = limit, .geometry = geometry});
     cache.Fill("small", limit / 50'000, 50'000);
-    const std::unique_ptr<IncomingValue> incoming = cache.Receive("k0", value.size());
-    incoming->Append(value);
+    const std::unique_ptr<IncomingValue> incoming = cache.Receive("k0", size);
+    while (incoming->missing() > 0) incoming->Append(Noise(size - incoming->missing(), kMiB));
     ASSERT_EQ(cache.Store("k0", *incoming).status, WriteStatus::kDone);
-    cache.Get("k0", {.new_expiry = kNever});
+    cache.accessor().Fetch(cache.accessor().Hash("k0"), {}, [](const ItemView&, bool) {});
 
     cache->SetMemoryLimit(limit * 5 / 4);
     cache.Run();

@@ -155,7 +155,7 @@ TEST_P(CacheMemoryTest, ALowerLimitWaitsForAPinnedValue) {
   ItemRef pinned = cache.Pin("k199");
   cache->SetMemoryLimit(8 * kMiB);
   cache.Run();
-  EXPECT_TRUE(ValueOf(pinned) == Noise(199, 100'000));
+  EXPECT_TRUE(HoldsNoise(pinned, 199, 100'000));
   EXPECT_EQ(cache->Statistics().last_move_obstacle, MoveObstacle::kInTransfer);
   pinned = {};
   cache.Run(std::chrono::seconds(2));

@@ -129,10 +129,14 @@ class ModelRun : public EvictionObserver {
     return dice_.OneIn(20) ? std::optional<uint64_t>(dice_.Between(2, 1000)) : std::nullopt;
   }
 
+  // It starts with what is no number, whatever follows.
+  static std::string Text(uint64_t name, size_t size) {
+    return std::string("!").append(Noise(name, size));
+  }
+
   std::string AnyValue() {
     if (dice_.OneIn(6)) return std::to_string(dice_.OneIn(8) ? ~dice_.Below(9) : dice_.Below(1100));
-    // A '!' is no number, however much follows it.
-    return "!" + Noise(dice_.Below(kKeys), dice_.ValueSize(scenario_.config.max_item_size - 100));
+    return Text(dice_.Below(kKeys), dice_.ValueSize(scenario_.config.max_item_size - 100));
   }
 
   StoreOptions AnyStoreOptions(const std::string& key) {
@@ -248,16 +252,16 @@ class ModelRun : public EvictionObserver {
   void Store() {
     const std::string key = AnyKey();
     const std::string value = AnyValue();
-    CheckStore(key, AnyStoreOptions(key), value, std::string_view(value));
+    CheckStore(key, AnyStoreOptions(key), value, std::string_view{value});
   }
 
   // Enough small items to grow the index, and to give one class many pages.
   void StoreMany() {
     const size_t first = dice_.Below(kKeys);
-    const std::string value = "!" + Noise(first, dice_.Below(dice_.OneIn(4) ? 3000 : 100));
+    const std::string value = Text(first, dice_.Below(dice_.OneIn(4) ? 3000 : 100));
     const StoreOptions options{.expiry = AnyExpiry()};
     for (size_t i = 0; i < 200; ++i) {
-      CheckStore(KeyNumber((first + i) % kKeys), options, value, std::string_view(value));
+      CheckStore(KeyNumber((first + i) % kKeys), options, value, std::string_view{value});
     }
   }
 
@@ -266,7 +270,7 @@ class ModelRun : public EvictionObserver {
     Upload upload{.key = AnyKey()};
     upload.options = AnyStoreOptions(upload.key);
     const size_t most = dice_.OneIn(8) ? scenario_.config.max_item_size - 320 : 40'000;
-    upload.value = "!" + Noise(most, dice_.Between(kMaxSmallItemSize, most));
+    upload.value = Text(most, dice_.Between(kMaxSmallItemSize, most));
     upload.incoming = cache_.Receive(upload.key, upload.value.size(), upload.options.flags);
     uploads_.push_back(std::move(upload));
   }
@@ -277,7 +281,7 @@ class ModelRun : public EvictionObserver {
     uploads_.pop_front();
     IncomingValue& incoming = *upload.incoming;
     const std::string_view rest =
-        std::string_view(upload.value).substr(incoming.size() - incoming.missing());
+        std::string_view{upload.value}.substr(incoming.size() - incoming.missing());
     incoming.Append(rest.substr(0, dice_.Below(2 * incoming.size())));
     if (incoming.missing() == 0) {
       CheckStore(upload.key, upload.options, upload.value, incoming);
@@ -446,7 +450,7 @@ class CacheModelTest : public testing::TestWithParam<ModelScenario> {};
 TEST_P(CacheModelTest, AgreesWithAMap) {
   for (uint64_t seed = TestSeed(); seed < TestSeed() + TestRounds() && !HasFailure(); ++seed) {
     SCOPED_TRACE("LARDER_SEED=" + std::to_string(seed));
-    ModelRun(GetParam(), seed).Run(10'000);
+    ModelRun(GetParam(), seed).Run(10'000 / kFewerSteps);
   }
 }
 
