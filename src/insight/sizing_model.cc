@@ -51,10 +51,10 @@ SizingModel::SizingModel(uint64_t memory_limit_bytes)
   FitCapacities();
 }
 
-void SizingModel::CountRead(bool hit, uint32_t weight, Nanoseconds now) {
+void SizingModel::CountReads(uint32_t reads, uint32_t misses, Nanoseconds now) {
   CatchUp(now);
-  reads_ += weight;
-  if (!hit) real_misses_ += weight;
+  reads_ += reads;
+  real_misses_ += misses;
 }
 
 void SizingModel::Read(uint64_t hash, bool real_hit, uint32_t footprint, Nanoseconds now) {

@@ -30,8 +30,8 @@ class SizingModel {
 
   uint32_t last_ticket() const { return last_ticket_; }
 
-  // A sample of the reads of all keys, which stands for `weight` of them.
-  void CountRead(bool hit, uint32_t weight, Nanoseconds now);
+  // The real cache's reads, of all keys.
+  void CountReads(uint32_t reads, uint32_t misses, Nanoseconds now);
 
   // Every request for the keys up to last_ticket(). Other keys are ignored.
   void Read(uint64_t hash, bool real_hit, uint32_t footprint, Nanoseconds now);

@@ -1,6 +1,7 @@
 #include "larder/insight/traffic_probe.h"
 
 #include <optional>
+#include <utility>
 
 #include "insight/traffic_models.h"
 
@@ -14,16 +15,14 @@ void TrafficProbe::RecordLatency(LatencyKind kind, Nanoseconds duration, size_t 
   models.latencies[static_cast<size_t>(kind)].Add(duration, requests * batch_weight_, now);
 }
 
-void TrafficProbe::Count(Access access, std::string_view key, uint64_t hash, size_t value_size) {
+void TrafficProbe::Count(std::string_view key, uint64_t hash, size_t value_size) {
   const Nanoseconds now = insight_.clock_.Elapsed();
   const uint32_t weight = key_pacer_.Rearm(now);
   TrafficModels& models = *insight_.models_;
   if (!models.lock.TryLock()) return;
   const LockGuard guard(models.lock, std::adopt_lock);
   models.hot_keys.Add(key, hash, value_size, weight, now);
-  if (access == Access::kHit || access == Access::kMiss) {
-    models.sizing.CountRead(access == Access::kHit, weight, now);
-  }
+  models.sizing.CountReads(std::exchange(reads_, 0), std::exchange(misses_, 0), now);
   last_ticket_ = models.sizing.last_ticket();
 }
 

@@ -1,6 +1,6 @@
 // A worker's end of TrafficInsight.
 //
-// A request that is not sampled costs a countdown and a comparison, on the probe's own memory. One
+// A request that is not sampled costs a few counts and a comparison, on the probe's own memory. One
 // that is sampled reads the clock and tries a lock; if that is taken the sample is dropped, so a
 // worker never waits. Nothing here allocates.
 
@@ -30,6 +30,8 @@ class TrafficProbe {
 
   // Each key of a retrieval. `value_size` is 0 for a miss.
   void OnRead(std::string_view key, uint64_t hash, bool hit, size_t value_size) {
+    ++reads_;
+    if (!hit) ++misses_;
     Observe(hit ? Access::kHit : Access::kMiss, key, hash, value_size, kKeepTtl);
   }
 
@@ -71,18 +73,20 @@ class TrafficProbe {
 
   void Observe(Access access, std::string_view key, uint64_t hash, size_t value_size, int64_t ttl) {
     if (key_pacer_.Due()) [[unlikely]]
-      Count(access, key, hash, value_size);
+      Count(key, hash, value_size);
     if (IsSimulated(hash)) [[unlikely]]
       Simulate(access, key.size(), hash, value_size, ttl);
   }
   bool IsSimulated(uint64_t hash) const { return static_cast<uint32_t>(hash) <= last_ticket_; }
 
   // Takes a sample of the requests, in which a key appears as often as it is used.
-  void Count(Access access, std::string_view key, uint64_t hash, size_t value_size);
+  void Count(std::string_view key, uint64_t hash, size_t value_size);
   // Takes every request for a sample of the keys.
   void Simulate(Access access, size_t key_size, uint64_t hash, size_t value_size, int64_t ttl);
 
   uint32_t last_ticket_ = UINT32_MAX;  // A copy of the sizing sample's bound, renewed by Count().
+  uint32_t reads_ = 0;                 // Since Count() last passed them on.
+  uint32_t misses_ = 0;
   SamplePacer key_pacer_;
   SamplePacer batch_pacer_;
   uint32_t batch_weight_ = 1;
