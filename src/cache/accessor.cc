@@ -43,7 +43,9 @@ void RecordUse(Context& context, Item& item) {
 
 bool TryToWin(Item& item, const FetchOptions& options) {
   ItemMarks marks = item.marks();
-  if (marks.win_sent || !(marks.stale || item.expiry() < options.recache_before)) return false;
+  const Tick expiry =
+      options.recache_sees_new_expiry ? options.new_expiry.value_or(item.expiry()) : item.expiry();
+  if (marks.win_sent || !(marks.stale || expiry < options.recache_before)) return false;
   marks.win_sent = true;
   item.set_marks(marks);
   return true;

@@ -158,7 +158,7 @@ WriteResult Accessor::Store(const HashedKey& key, const StoreOptions& options, V
       return refuse(WriteStatus::kAlreadyExists);
     }
     if (writer.TryWrite(chain, contents)) {
-      if (options.fills_miss) chain.item()->set_fetched(true);
+      if (options.fills_miss) chain.item()->set_fetched(!options.leaves_unused);
       const WriteResult result = Describe(context, *chain.item());
       CountStore(context, options, result.class_id, result.status);
       return result;
@@ -214,6 +214,7 @@ WriteResult Accessor::Adjust(const HashedKey& key, const ArithmeticOptions& opti
     Contents contents{.value = std::string_view(), .cas = options.new_cas};
     uint64_t number = options.initial;
     if (old != nullptr) {
+      if (old->value_size() == 0) return {WriteStatus::kNotNumeric};  // memcached's first check.
       if (options.expected_cas.value_or(old->cas()) != old->cas())
         return {WriteStatus::kCasMismatch};
       const std::optional<uint64_t> old_number = NumberIn(*old);

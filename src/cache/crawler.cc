@@ -49,8 +49,10 @@ Nanoseconds Crawler::StepRequest() {
     const Bin* const bin = engine_.slabs.OwnerOf(page);
     if (bin == nullptr || !classes[bin->class_id]) continue;
     size_t& checked = checked_on_request_[bin->class_id];
-    if (const size_t most = tuning.crawler_items_per_class; most > 0 && checked >= most) continue;
-    const SweepYield yield = SweepPage(context_, page, CacheCounter::kReclaimedByCrawler);
+    const size_t most = tuning.crawler_items_per_class;
+    if (most > 0 && checked >= most) continue;
+    const SweepYield yield = SweepPage(context_, page, CacheCounter::kReclaimedByCrawler,
+                                       most > 0 ? most - checked : SIZE_MAX);
     checked += yield.checked;
     work += yield.checked;
   }

@@ -111,9 +111,9 @@ class Item : public Chunk {
 
   ItemMarks marks() const { return {Has(kStale), Has(kWinSent), Has(kBinaryKey)}; }
   void set_marks(ItemMarks marks) {
-    bits_ =
-        static_cast<uint8_t>((bits_ & (kLarge | kHasFlags)) | (marks.stale ? kStale : 0) |
-                             (marks.win_sent ? kWinSent : 0) | (marks.binary_key ? kBinaryKey : 0));
+    bits_ = static_cast<uint8_t>((bits_ & (kLarge | kHasFlags | kFetched)) |
+                                 (marks.stale ? kStale : 0) | (marks.win_sent ? kWinSent : 0) |
+                                 (marks.binary_key ? kBinaryKey : 0));
   }
 
   bool fetched() const { return Has(kFetched); }

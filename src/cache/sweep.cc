@@ -17,8 +17,9 @@ struct Suspect {
   uint64_t hash;
 };
 
-// Lists the items that look expired, and returns how many items there are.
-size_t FindExpired(Context& context, Bin& bin, PageId id, std::vector<Suspect>& suspects) {
+// Lists the items that look expired, and returns how many it has looked at.
+size_t FindExpired(Context& context, Bin& bin, PageId id, size_t most_items,
+                   std::vector<Suspect>& suspects) {
   Engine& engine = context.engine;
   const Page& page = engine.slabs.pages()[id];
   const LockGuard guard(bin.lock);
@@ -30,6 +31,7 @@ size_t FindExpired(Context& context, Bin& bin, PageId id, std::vector<Suspect>& 
     __builtin_prefetch(&bin.chunks.ChunkAt(id, index + 2 * kSweepPrefetchDistance));
     Chunk& chunk = bin.chunks.ChunkAt(id, index);
     if (!chunk.listed()) continue;
+    if (items == most_items) return items;
     ++items;
     auto& item = static_cast<Item&>(chunk);
     if (const Tick expiry = item.expiry(); expiry > context.now) {
@@ -72,11 +74,11 @@ bool SweepFlushed(Context& context, CacheCounter reclaims) {
   return true;
 }
 
-SweepYield SweepPage(Context& context, PageId page, CacheCounter reclaims) {
+SweepYield SweepPage(Context& context, PageId page, CacheCounter reclaims, size_t most_items) {
   Bin* const bin = context.engine.slabs.OwnerOf(page);
   if (bin == nullptr) return {};
   std::vector<Suspect> suspects;
-  SweepYield yield{.checked = FindExpired(context, *bin, page, suspects)};
+  SweepYield yield{.checked = FindExpired(context, *bin, page, most_items, suspects)};
   if (reclaims == CacheCounter::kReclaimedByCrawler) {
     context.Count(bin->class_id, CacheCounter::kCheckedByCrawler, yield.checked);
   }

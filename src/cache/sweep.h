@@ -21,8 +21,10 @@ struct SweepYield {
 // Empties the next few chains that the last flush left behind. False if there are none.
 bool SweepFlushed(Context& context, CacheCounter reclaims);
 
-// Frees the expired items of one page, and records when its next item expires.
-SweepYield SweepPage(Context& context, PageId page, CacheCounter reclaims);
+// Frees the expired ones among a page's first `most_items`. If those were all, it records when the
+// page's next item expires.
+SweepYield SweepPage(Context& context, PageId page, CacheCounter reclaims,
+                     size_t most_items = SIZE_MAX);
 
 }  // namespace larder
 

@@ -102,6 +102,7 @@ FetchOptions KeyCommands::FetchOptionsFor(const Request& request) const {
                        .may_win = request.dialect == Dialect::kMeta};
   // R wins when the TTL that a client would be told, which is rounded up, is below its number.
   if (request.recache_ttl > 0) {
+    options.recache_sees_new_expiry = request.recache_follows_ttl;
     options.recache_before =
         std::max(ExpiryFor(request.recache_ttl), kTicksPerSecond) - kTicksPerSecond + 1;
   }
@@ -138,6 +139,7 @@ bool KeyCommands::FillMiss(const Request& request, const HashedKey& key) {
                     .expiry = ExpiryFor(*request.ttl_if_created),
                     .marks = {.win_sent = true, .binary_key = request.binary_key},
                     .fills_miss = true,
+                    .leaves_unused = request.leaves_unused,
                     .new_cas = request.new_cas},
                    std::string_view());
   if (result.status == WriteStatus::kAlreadyExists) return false;

@@ -66,6 +66,7 @@ class MetaFlags {
       case 'N':
         return Number<int64_t>(token, request_.ttl_if_created);
       case 'R':
+        request_.recache_follows_ttl = request_.ttl.has_value();
         return Number<int64_t>(token, request_.recache_ttl);
       case 'C':
         return Number<uint64_t>(token, request_.expected_cas);

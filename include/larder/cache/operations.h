@@ -42,6 +42,7 @@ struct FetchOptions {
   // before `recache_before`. Only one caller wins.
   bool may_win = false;
   Tick recache_before = kLongAgo;
+  bool recache_sees_new_expiry = false;
 };
 
 struct StoreOptions {
@@ -55,6 +56,7 @@ struct StoreOptions {
   bool accepts_older_cas = false;
   // The item stands in for one that a fetch missed, and so counts as fetched and not as a store.
   bool fills_miss = false;
+  bool leaves_unused = false;  // But that fetch does not count as a use.
   std::optional<uint64_t> expected_cas;
   std::optional<uint64_t> new_cas;
 };

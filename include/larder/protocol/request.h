@@ -76,6 +76,7 @@ struct Request {
   bool invalidates = false;
   bool empties = false;
   bool decrements = false;
+  bool recache_follows_ttl = false;  // Meta flags act in order, and R came after T.
 
   // The value is large. It is not in `value`, but is the next thing in the input.
   bool value_follows = false;
