@@ -13,9 +13,6 @@ endforeach()
 
 function(install_text path text)
   set(destination "$ENV{DESTDIR}${path}")
-  cmake_path(GET destination PARENT_PATH directory)
-  # Unlike file(WRITE), this makes the directories readable for all, whatever the umask.
-  file(INSTALL DESTINATION "${directory}" TYPE DIRECTORY FILES "")
   message(STATUS "Installing: ${destination}")
   file(WRITE "${destination}" "${text}")
   file(CHMOD "${destination}" PERMISSIONS OWNER_READ OWNER_WRITE GROUP_READ WORLD_READ)
