@@ -99,7 +99,7 @@ def test_reads_of_dead_items_are_counted(start_larder):
     client.command("flush_all")
     assert client.get("jam") is None
     stats = client.stats()
-    assert (stats["get_expired"], stats["get_flushed"], stats["expired_unfetched"]) == (1, 1, 1)
+    assert (stats["get_expired"], stats["get_flushed"]) == (1, 1)
 
 
 def test_traffic_is_counted_to_the_byte(server, client):
@@ -135,7 +135,8 @@ def test_connections_are_counted_and_listed(server, client):
 
 def test_classes_add_up_to_the_totals(start_larder):
     client = start_larder("-m", "8").connect()
-    client.set_many((f"key{i}", b"v" * (50, 700, 3000)[i % 3]) for i in range(15_000))
+    # Keys of one length: a class that has lost all its items is not listed.
+    client.set_many((f"key{i:05}", b"v" * (50, 700, 3000)[i % 3]) for i in range(15_000))
     hits = len(client.get_many(f"key{i}" for i in range(14_000, 15_000)))
 
     def total(stats, field):

@@ -9,6 +9,7 @@ import tempfile
 from pathlib import Path
 
 from .binary import BinaryClient
+from .paths import MEMCACHED
 from .text import TextClient
 from .waiting import PATIENCE, wait_until
 
@@ -179,6 +180,9 @@ class ServerGroup:
         return self
 
     def __exit__(self, *_):
+        if self._program == MEMCACHED:  # It is not under test, and takes a second to stop.
+            for server in self._servers:
+                server.stop(signal.SIGKILL)
         with self._root:
             faults = [f"{' '.join(server.process.args)} {fault}:\n{server.log[-20000:]}"
                       for server in self._servers if (fault := server.finish())]
