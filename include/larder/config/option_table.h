@@ -40,7 +40,7 @@
   X(int, max_reqs_per_event, 20, 'R', Integer(1).OnlyIfGiven(),                                    \
     "Most requests of one connection to serve before the others get a turn")                       \
   X(size_t, read_buf_mem_limit, 0, kExtended, Size(kMiB, 0, 1024 * kGiB),                          \
-    "Megabytes for all connections' buffers together. 0 is no limit")                              \
+    "Megabytes for all input buffers beyond 64 KiB together. 0 means 128")                         \
   X(bool, io_uring, true, kLongOnly, Choice({"off", "auto"}),                                      \
     "Whether to batch reads and sends through io_uring where the kernel allows it")
 
@@ -115,7 +115,8 @@
   X(bool, disable_watch, false, 'W', Switch(),                                                     \
     "Refuse the watch command")                                                                    \
   X(bool, debug_commands, false, kLongOnly, Switch(),                                              \
-    "Allow debugtime, which moves the server's clock so that tests need not wait for a TTL")
+    "Allow debugtime, which moves the server's clock so that tests need not wait for a TTL. Also " \
+    "audit the cache at the stop, and exit with 70 if it has a fault")
 
 #define LARDER_TLS_OPTIONS(X)                                                                      \
   X(bool, enable_ssl, false, 'Z', Switch(),                                                        \
