@@ -13,6 +13,9 @@ namespace {
 // No further batch is started once a turn has written this much.
 constexpr size_t kOutputPerTurn = 64 * kKiB;
 
+// Longer input is likely to be a batch, whose requests overlap their waits among themselves.
+constexpr size_t kLongestAnticipatedInput = 512;
+
 LatencyKind LatencyKindOf(const Request& request) {
   switch (request.command) {
     case Command::kFetch:
@@ -45,6 +48,21 @@ ClientSession::ClientSession(Desk& desk, const Peer& peer)
       fd_(peer.fd),
       datagram_(peer.transport == Transport::kUdp),
       parser_(peer.protocol, /*needs_login=*/desk.service.settings.authenticator != nullptr) {}
+
+void ClientSession::Anticipate(std::string_view input) {
+  if (input.size() > kLongestAnticipatedInput || large_store_ || job_) return;
+  RequestBatch& batch = desk_.batch;
+  batch.Clear(1);
+  RequestParser(parser_).Parse(input, batch);
+  if (batch.requests().empty() || !HasItemKey(batch.requests().front().command)) return;
+  const Request& request = batch.requests().front();
+  anticipated_hash_ = desk_.cache.Hash(request.key).hash;
+  desk_.cache.PrefetchBucket(anticipated_hash_, request.command == Command::kStore);
+}
+
+void ClientSession::AnticipateFurther() {
+  if (anticipated_hash_ != 0) desk_.cache.PrefetchItem(std::exchange(anticipated_hash_, 0));
+}
 
 Turn ClientSession::Serve(std::string_view input, OutputQueue& out) {
   std::string_view rest = input;

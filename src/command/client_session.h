@@ -19,6 +19,8 @@ class ClientSession final : public Session {
  public:
   ClientSession(Desk& desk, const Peer& peer);
 
+  void Anticipate(std::string_view input) override;
+  void AnticipateFurther() override;
   Turn Serve(std::string_view input, OutputQueue& out) override;
   bool ReceivesValue() const override { return large_store_ != nullptr; }
   size_t ValueSpace(std::span<iovec> parts) override;
@@ -36,6 +38,7 @@ class ClientSession final : public Session {
   const int fd_;
   const bool datagram_;
   bool closing_ = false;
+  uint64_t anticipated_hash_ = 0;
   RequestParser parser_;
   Login login_;
   std::unique_ptr<LargeStore> large_store_;

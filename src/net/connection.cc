@@ -66,22 +66,20 @@ Connection::~Connection() {
   }
 }
 
-std::optional<Transfer> Connection::Start(Direction direction) {
-  if (closed()) return std::nullopt;
-  return direction == Direction::kReceive ? StartReceiving() : StartSending();
+bool Connection::Start(Direction direction, Transfer& transfer) {
+  if (closed()) return false;
+  return direction == Direction::kReceive ? StartReceiving(transfer) : StartSending(transfer);
 }
 
-std::optional<Transfer> Connection::StartReceiving() {
+bool Connection::StartReceiving(Transfer& transfer) {
   const bool listens = next_turn_ == NextTurn::kOnInput || next_turn_ == NextTurn::kSoon;
-  if (!listens || has_output() || !MakeRoomForInput()) return std::nullopt;
+  if (!listens || has_output() || !MakeRoomForInput()) return false;
   if (input_->empty() && session_->ReceivesValue()) {
     ReceiveValue();
-    return std::nullopt;
+    return false;
   }
   const iovec room{input_->room().data(), input_->room().size()};
-  if (!channel_) return Transfer{fd(), room};
-  Finish(Direction::kReceive, channel_->Receive({&room, 1}));
-  return std::nullopt;
+  return Delegate(Direction::kReceive, {&room, 1}, transfer);
 }
 
 bool Connection::MakeRoomForInput() {
@@ -119,6 +117,10 @@ void Connection::ReceiveValue() {
   Finish(Direction::kReceive, result);
 }
 
+void Connection::Anticipate() {
+  if (input_) session_->Anticipate(input_->view());
+}
+
 void Connection::Serve() {
   if (closed() || has_output() || next_turn_ == NextTurn::kClose) return;
   if (!output_) output_ = workplace_.outputs.Borrow();
@@ -130,14 +132,22 @@ void Connection::Serve() {
   last_active_ = workplace_.now;
 }
 
-std::optional<Transfer> Connection::StartSending() {
-  if (!has_output()) return std::nullopt;
+bool Connection::StartSending(Transfer& transfer) {
+  if (!has_output()) return false;
   blocked_on_ = 0;
   std::array<iovec, kMostParts> parts;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-  const size_t count = output_->Gather(parts);
-  if (count == 1 && !channel_) return Transfer{fd(), parts[0]};
-  Finish(Direction::kSend, MoveNow(Direction::kSend, {parts.data(), count}));
-  return std::nullopt;
+  return Delegate(Direction::kSend, {parts.data(), output_->Gather(parts)}, transfer);
+}
+
+bool Connection::Delegate(Direction direction, std::span<const iovec> parts, Transfer& transfer) {
+  if (channel_ || parts.size() > transfer.parts.size()) {
+    Finish(direction, MoveNow(direction, parts));
+    return false;
+  }
+  transfer.fd = fd();
+  transfer.part_count = parts.size();
+  std::copy(parts.begin(), parts.end(), transfer.parts.begin());
+  return true;
 }
 
 IoResult Connection::MoveNow(Direction direction, std::span<const iovec> parts) {

@@ -58,11 +58,14 @@ class Connection {
   Connection& operator=(const Connection&) = delete;
   ~Connection();
 
-  // Each either does its step, or returns the one plain transfer that it needs. The caller makes
-  // that, along with those of other connections, and passes the result to Finish.
-  std::optional<Transfer> Start(Direction direction);
+  // Either does the step, or describes the plain transfer that it needs and returns true. The
+  // caller makes that, along with those of other connections, and passes the result to Finish.
+  bool Start(Direction direction, Transfer& transfer);
   void Finish(Direction direction, IoResult result);
 
+  // As in Session.
+  void Anticipate();
+  void AnticipateFurther() { session_->AnticipateFurther(); }
   void Serve();
 
   // Arranges for the next turn.
@@ -93,8 +96,9 @@ class Connection {
   Peer peer() const;
   bool has_output() const { return output_ && !output_->empty(); }
 
-  std::optional<Transfer> StartReceiving();
-  std::optional<Transfer> StartSending();
+  bool StartReceiving(Transfer& transfer);
+  bool StartSending(Transfer& transfer);
+  bool Delegate(Direction direction, std::span<const iovec> parts, Transfer& transfer);
   bool MakeRoomForInput();
   void ReceiveValue();
   IoResult MoveNow(Direction direction, std::span<const iovec> parts);

@@ -25,10 +25,11 @@ IoResult ResultOf(Direction direction, ssize_t count) {
 
 // A seccomp filter cannot see what is submitted to a ring, so the ring must refuse the rest itself.
 bool RestrictAndEnable(const io_uring& ring) {
-  std::array<io_uring_restriction, 2> allowed{};
-  allowed[0].opcode = allowed[1].opcode = IORING_RESTRICTION_SQE_OP;
+  std::array<io_uring_restriction, 3> allowed{};
+  for (io_uring_restriction& restriction : allowed) restriction.opcode = IORING_RESTRICTION_SQE_OP;
   allowed[0].sqe_op = IORING_OP_RECV;
   allowed[1].sqe_op = IORING_OP_SEND;
+  allowed[2].sqe_op = IORING_OP_SENDMSG;
   const auto fd = static_cast<unsigned>(ring.ring_fd);
   return io_uring_register(fd, IORING_REGISTER_RESTRICTIONS, allowed.data(), allowed.size()) == 0 &&
          io_uring_register(fd, IORING_REGISTER_ENABLE_RINGS, nullptr, 0) == 0;
@@ -60,7 +61,8 @@ void BatchedIo::Move(Direction direction, std::span<Transfer> transfers) {
     transfers = transfers.subspan(MoveThroughRing(direction, transfers));
   }
   for (Transfer& transfer : transfers) {
-    transfer.result = MoveBytes(direction, transfer.fd, {&transfer.bytes, 1});
+    transfer.result =
+        MoveBytes(direction, transfer.fd, {transfer.parts.data(), transfer.part_count});
   }
 }
 
@@ -86,7 +88,7 @@ bool BatchedIo::RingWorks() {
   const UniqueFd receiver(pair[1]);
   char byte = 0;
   const auto moves = [&](Direction direction, const UniqueFd& fd) {
-    Transfer transfer{.fd = fd.get(), .bytes = {&byte, 1}};
+    Transfer transfer{.fd = fd.get(), .part_count = 1, .parts = {iovec{&byte, 1}}};
     return MoveThroughRing(direction, {&transfer, 1}) == 1 && transfer.result.bytes == 1;
   };
   return moves(Direction::kSend, sender) && moves(Direction::kReceive, receiver);
@@ -95,11 +97,15 @@ bool BatchedIo::RingWorks() {
 size_t BatchedIo::MoveThroughRing(Direction direction, std::span<Transfer> transfers) {
   for (size_t i = 0; i < transfers.size(); ++i) {
     io_uring_sqe* const entry = io_uring_get_sqe(ring_.get());
-    const auto& [base, size] = transfers[i].bytes;
+    Transfer& transfer = transfers[i];
+    const auto& [base, size] = transfer.parts.front();
     if (direction == Direction::kReceive) {
-      io_uring_prep_recv(entry, transfers[i].fd, base, size, kReceiveFlags);
+      io_uring_prep_recv(entry, transfer.fd, base, size, kReceiveFlags);
+    } else if (transfer.part_count == 1) {
+      io_uring_prep_send(entry, transfer.fd, base, size, kSendFlags);
     } else {
-      io_uring_prep_send(entry, transfers[i].fd, base, size, kSendFlags);
+      messages_[i] = {.msg_iov = transfer.parts.data(), .msg_iovlen = transfer.part_count};
+      io_uring_prep_sendmsg(entry, transfer.fd, &messages_[i], kSendFlags);
     }
     io_uring_sqe_set_data64(entry, i);
   }

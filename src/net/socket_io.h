@@ -5,6 +5,7 @@
 #include <liburing.h>
 #include <sys/uio.h>
 
+#include <array>
 #include <cstddef>
 #include <memory>
 #include <span>
@@ -19,9 +20,10 @@ enum class Direction : uint8_t { kReceive, kSend };
 IoResult MoveBytes(Direction direction, int fd, std::span<const iovec> parts);
 
 struct Transfer {
-  int fd;
-  iovec bytes;
+  int fd = -1;
   IoResult result;
+  size_t part_count = 0;  // For a receive, one.
+  std::array<iovec, 8> parts{};
 };
 
 // Makes the transfers of several connections in one system call, where the kernel allows that.
@@ -47,6 +49,7 @@ class BatchedIo {
   size_t MoveThroughRing(Direction direction, std::span<Transfer> transfers);
 
   std::unique_ptr<io_uring, CloseRing> ring_;
+  std::array<msghdr, kMostTransfers> messages_{};
 };
 
 }  // namespace larder

@@ -105,25 +105,25 @@ void Worker::Attempt(Connection& connection, Step step) {
 
 void Worker::GiveTurns(Group group) {
   Move(Direction::kReceive, group);
+  if (group.size() > 1) {
+    for (Connection* connection : group) Attempt(*connection, [&] { connection->Anticipate(); });
+    for (Connection* connection : group) connection->AnticipateFurther();
+  }
   for (Connection* connection : group) Attempt(*connection, [&] { connection->Serve(); });
   Move(Direction::kSend, group);
   for (Connection* connection : group) EndTurn(*connection);
 }
 
 void Worker::Move(Direction direction, Group group) {
-  std::array<Transfer, kGroupSize> transfers{};
   std::array<Connection*, kGroupSize> owners{};
   size_t count = 0;
   for (Connection* connection : group) {
     Attempt(*connection, [&] {
-      if (const std::optional<Transfer> transfer = connection->Start(direction)) {
-        transfers[count] = *transfer;
-        owners[count++] = connection;
-      }
+      if (connection->Start(direction, transfers_[count])) owners[count++] = connection;
     });
   }
-  io_.Move(direction, {transfers.data(), count});
-  for (size_t i = 0; i < count; ++i) owners[i]->Finish(direction, transfers[i].result);
+  io_.Move(direction, {transfers_.data(), count});
+  for (size_t i = 0; i < count; ++i) owners[i]->Finish(direction, transfers_[i].result);
 }
 
 void Worker::EndTurn(Connection& connection) {

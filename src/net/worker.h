@@ -1,6 +1,7 @@
 #ifndef LARDER_NET_WORKER_H_
 #define LARDER_NET_WORKER_H_
 
+#include <array>
 #include <atomic>
 #include <deque>
 #include <memory>
@@ -62,6 +63,7 @@ class Worker {
 
   Workplace workplace_;
   BatchedIo io_;
+  std::array<Transfer, BatchedIo::kMostTransfers> transfers_;
   Relaxed<bool> uses_io_uring_;
   std::deque<UdpPort> udp_ports_;
 

@@ -33,6 +33,11 @@ class Session {
  public:
   virtual ~Session() = default;
 
+  // Hints that Serve is about to get this input. Several sessions hear the first, then the second,
+  // and are then served, so that they can wait for memory together.
+  virtual void Anticipate(std::string_view /*input*/) {}
+  virtual void AnticipateFurther() {}
+
   // Does a bounded amount of work. The next call's input starts with what was not consumed.
   virtual Turn Serve(std::string_view input, OutputQueue& out) = 0;
 
