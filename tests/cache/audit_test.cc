@@ -59,7 +59,7 @@ TEST(AuditTest, NamesEachKindOfDamage) {
 TEST(AuditTest, FindsAReferenceThatIsNeverReleased) {
   TestCache cache;
   cache.Set("k", Noise(0, 100'000));
-  const ItemRef forgotten = cache.Pin("k");
+  const PinnedValue forgotten = cache.Pin("k");
   cache.Delete("k");
   EXPECT_THAT(cache->Audit(), testing::Contains(testing::HasSubstr("leaked items")));
 }

@@ -74,7 +74,7 @@ inline std::string_view Noise(uint64_t name, size_t size) {
   return std::string_view{*kPool}.substr(name % kPeriod, size);
 }
 
-// Whether an ItemView or an ItemRef holds just this noise.
+// Whether an ItemView or a PinnedValue holds just this noise.
 template <typename Holder>
 bool HoldsNoise(const Holder& holder, uint64_t name, size_t size) {
   bool same = true;
@@ -96,6 +96,28 @@ std::string ValueOf(const Holder& holder) {
   holder.ForEachPart([&](std::string_view part) { value += part; });
   return value;
 }
+
+// Holds a large value as a reply does, which notes once where the parts lie and sends them later.
+class PinnedValue {
+ public:
+  PinnedValue() = default;
+  explicit PinnedValue(const ItemView& item) : pin_(item.Pin()), places_(Places()) {}
+
+  void ForEachPart(FunctionRef<void(std::string_view)> visit) const {
+    EXPECT_TRUE(Places() == places_) << "a pinned value moved";
+    pin_.ForEachPart(visit);
+  }
+
+ private:
+  std::vector<const char*> Places() const {
+    std::vector<const char*> places;
+    pin_.ForEachPart([&](std::string_view part) { places.push_back(part.data()); });
+    return places;
+  }
+
+  ItemRef pin_;
+  std::vector<const char*> places_;
+};
 
 inline Geometry MemcachedGeometry() { return Geometry::Classic(1.25, 48, 512 * kKiB); }
 
@@ -160,10 +182,10 @@ class TestCache {
     return view;
   }
 
-  ItemRef Pin(std::string_view key) {
-    ItemRef pinned;
-    EXPECT_TRUE(
-        accessor_.Inspect(accessor_.Hash(key), [&](const ItemView& item) { pinned = item.Pin(); }));
+  PinnedValue Pin(std::string_view key) {
+    PinnedValue pinned;
+    EXPECT_TRUE(accessor_.Inspect(accessor_.Hash(key),
+                                  [&](const ItemView& item) { pinned = PinnedValue(item); }));
     return pinned;
   }
 

@@ -101,7 +101,7 @@ class Racer {
   };
 
   struct Download {
-    ItemRef pinned;
+    PinnedValue pinned;
     uint64_t name = 0;
     size_t size = 0;
   };
@@ -126,7 +126,7 @@ class Racer {
       version = item.flags;
       if (key < kWatchedKeys) sightings_[key] = {version, item.cas};
       if (!item.large) return ExpectWhole(item);
-      started = {item.Pin(), NoiseName(key, version, item.value_size), item.value_size};
+      started = {PinnedValue(item), NoiseName(key, version, item.value_size), item.value_size};
     });
     if (started.size > 0) Finish(std::exchange(download_, std::move(started)));
     return {.found = kExactly, .version = version};

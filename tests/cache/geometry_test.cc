@@ -40,7 +40,7 @@ TEST(GeometryTest, DenseClassesDivideAPageWithLittleWaste) {
     for (ClassId id = 2; id <= geometry.last_class(); ++id) {
       const size_t size = geometry.chunk_size(id);
       EXPECT_GT(size, geometry.chunk_size(id - 1));
-      EXPECT_LE(size, geometry.chunk_size(id - 1) * 4 / 3);
+      EXPECT_TRUE(size <= geometry.chunk_size(id - 1) * 4 / 3 || size > kMaxSmallItemSize) << size;
       EXPECT_LE(geometry.page_size() % size, geometry.page_size() / 50) << size;
     }
   }

@@ -105,14 +105,16 @@ TEST(LargeValueTest, APinnedValueStaysWholeWhateverBecomesOfItsKey) {
   for (const auto& [name, fate] : fates) {
     TestCache cache({.memory_limit = 2 * kMiB});
     cache.Set("k", Noise(1, 100'000), {.expiry = cache.Expiry(1)});
+    const ItemView item = cache.Peek("k").value();
+    PinnedValue pinned(item);
     std::vector<ItemRef> pins(70'000);  // More than a 16-bit count could hold.
-    for (ItemRef& pin : pins) pin = cache.Pin("k");
+    for (ItemRef& pin : pins) pin = item.Pin();
     fate(cache);
-    pins.resize(1);
+    pins.clear();
     cache.Fill("other", 60, 100'000);
     EXPECT_FALSE(cache.Peek("k")) << name;
-    EXPECT_TRUE(HoldsNoise(pins[0], 1, 100'000)) << name;
-    pins.clear();
+    EXPECT_TRUE(HoldsNoise(pinned, 1, 100'000)) << name;
+    pinned = {};
     EXPECT_TRUE(PassesAudit(cache)) << name;
   }
 }

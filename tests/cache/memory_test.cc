@@ -79,7 +79,7 @@ TEST_P(CacheMemoryTest, APinnedPageDoesNotKeepTheOthersFromBeingPacked) {
   TestCache cache(Config());
   const size_t size = 8150;  // The least that can be pinned, so that items share a page.
   cache.Fill("scattered-----", 3000, size);
-  std::vector<ItemRef> pins;
+  std::vector<PinnedValue> pins;
   for (size_t i = 0; i < 3000; ++i) {
     const std::string key = KeyName("scattered-----", i);
     if (i % 4 != 0) {
@@ -152,7 +152,7 @@ TEST_P(CacheMemoryTest, ALowerLimitGivesMemoryBackAndKeepsTheUsefulItems) {
 TEST_P(CacheMemoryTest, ALowerLimitWaitsForAPinnedValue) {
   TestCache cache(Config());
   cache.Fill("k", 200, 100'000);
-  ItemRef pinned = cache.Pin("k199");
+  PinnedValue pinned = cache.Pin("k199");
   cache->SetMemoryLimit(8 * kMiB);
   cache.Run();
   EXPECT_TRUE(HoldsNoise(pinned, 199, 100'000));

@@ -58,7 +58,7 @@ class ModelRun : public EvictionObserver {
     std::unique_ptr<IncomingValue> incoming;
   };
   struct Download {
-    ItemRef pinned;
+    PinnedValue pinned;
     std::string value;
   };
   struct Action {
@@ -297,13 +297,12 @@ class ModelRun : public EvictionObserver {
                                .may_win = dice_.OneIn(4),
                                .recache_before = dice_.OneIn(2) ? AnyExpiry() : kLongAgo};
     bool won = false;
-    const bool hit = cache_.accessor().Fetch(cache_.accessor().Hash(key), options,
-                                             [&](const ItemView& item, bool has_won) {
-                                               ExpectMatches(item);
-                                               won = has_won;
-                                               if (item.large)
-                                                 downloads_.push_back({item.Pin(), ValueOf(item)});
-                                             });
+    const bool hit = cache_.accessor().Fetch(
+        cache_.accessor().Hash(key), options, [&](const ItemView& item, bool has_won) {
+          ExpectMatches(item);
+          won = has_won;
+          if (item.large) downloads_.push_back({PinnedValue(item), ValueOf(item)});
+        });
     if (downloads_.size() > kMostTransfers) EndDownload();
     ModelItem* const item = model_.Find(key);
     ASSERT_EQ(hit, item != nullptr) << "key " << key;
