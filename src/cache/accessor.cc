@@ -17,10 +17,15 @@ CacheCounter HitsTo(Segment segment) {
                                    static_cast<int>(segment));
 }
 
-void CountMiss(const Context& context, const LockedChain& chain, bool touches) {
+MissCause CauseOfMiss(const LockedChain& chain) {
+  if (!chain.found_dead()) return MissCause::kAbsent;
+  return chain.found_dead() == Departure::kExpired ? MissCause::kExpired : MissCause::kFlushed;
+}
+
+void CountMiss(const Context& context, bool touches) {
   context.Count(kNoClass, touches ? CacheCounter::kTouchMisses : CacheCounter::kGetMisses);
-  if (chain.found_dead() == Departure::kExpired) context.Count(kNoClass, CacheCounter::kGetExpired);
-  if (chain.found_dead() == Departure::kFlushed) context.Count(kNoClass, CacheCounter::kGetFlushed);
+  if (context.last_miss == MissCause::kExpired) context.Count(kNoClass, CacheCounter::kGetExpired);
+  if (context.last_miss == MissCause::kFlushed) context.Count(kNoClass, CacheCounter::kGetFlushed);
 }
 
 void BumpInFlatList(Context& context, Item& item) {
@@ -77,7 +82,8 @@ bool Accessor::Fetch(const HashedKey& key, const FetchOptions& options,
   Item* const item = chain.item();
   const bool touches = options.new_expiry.has_value();
   if (item == nullptr) {
-    CountMiss(context, chain, touches);
+    context.last_miss = CauseOfMiss(chain);
+    CountMiss(context, touches);
     return false;
   }
   const ItemView view = context.engine.slabs.View(*item);
@@ -90,9 +96,15 @@ bool Accessor::Fetch(const HashedKey& key, const FetchOptions& options,
 
 bool Accessor::Inspect(const HashedKey& key, FunctionRef<void(const ItemView&)> on_hit) {
   const LockedChain chain(*context_, key);
-  if (chain.item() != nullptr) on_hit(context_->engine.slabs.View(*chain.item()));
-  return chain.item() != nullptr;
+  if (chain.item() == nullptr) {
+    context_->last_miss = CauseOfMiss(chain);
+    return false;
+  }
+  on_hit(context_->engine.slabs.View(*chain.item()));
+  return true;
 }
+
+MissCause Accessor::last_miss() const { return context_->last_miss; }
 
 std::optional<uint64_t> Accessor::Scan(uint64_t cursor,
                                        FunctionRef<ScanVerdict(const ItemView&)> visit) {

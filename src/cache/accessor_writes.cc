@@ -257,6 +257,8 @@ WriteResult Accessor::Adjust(const HashedKey& key, const ArithmeticOptions& opti
   return NoMemory(context, writer);
 }
 
+void Accessor::AllowEvictions() { context_->evicts = true; }
+
 WriteStatus Accessor::Restore(const HashedKey& key, const ItemAttributes& attributes,
                               ValueSource value) {
   if (!Fits(key.text.size(), attributes.flags, value.size())) return WriteStatus::kTooLarge;

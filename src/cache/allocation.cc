@@ -69,14 +69,14 @@ Chunk* MakeRoomAndTake(Context& context, const ChunkOrder& order) {
   Evictor evictor(context);
   for (int failures = 0; failures < kLastAttempts;) {
     Bin& bin = engine.slabs.BinFor(order.class_id, context.number);
-    if (Reclaim(context, /*insist=*/false) || (engine.config.evicts && evictor.EvictFor(bin))) {
+    if (Reclaim(context, /*insist=*/false) || (context.evicts && evictor.EvictFor(bin))) {
       if (Chunk* chunk = TakeChunk(bin, order)) return chunk;
       continue;
     }
     const bool reclaimed = Reclaim(context, /*insist=*/true);
     if (Chunk* chunk = TakeFromAnyShard(engine.slabs, order)) return chunk;
     if (reclaimed) continue;
-    if (engine.page_moves_running > 0 || engine.config.evicts) {
+    if (engine.page_moves_running > 0 || context.evicts) {
       std::this_thread::yield();
     } else if (!engine.slabs.any_spare_page()) {
       break;
@@ -127,9 +127,10 @@ NewItem AllocateFirstChunk(Context& context, std::string_view key, uint32_t flag
 Piece* AllocatePiece(Context& context, Item& item, uint64_t hash, Piece* last, size_t missing,
                      Effort effort) {
   const Slabs& slabs = context.engine.slabs;
-  const size_t size = std::min<size_t>(missing, slabs.geometry().largest_chunk() - sizeof(Piece));
-  const ChunkOrder order{slabs.geometry().ClassFor(sizeof(Piece) + size), size, hash,
-                         slabs.arena().LinkTo(&item),
+  const ClassId class_id = slabs.geometry().ClassForPart(sizeof(Piece) + missing);
+  const size_t size =
+      std::min<size_t>(missing, slabs.geometry().chunk_size(class_id) - sizeof(Piece));
+  const ChunkOrder order{class_id, size, hash, slabs.arena().LinkTo(&item),
                          last != nullptr ? slabs.arena().LinkTo(last) : kNoLink};
   auto* const piece = static_cast<Piece*>(AllocateChunk(context, order, effort));
   if (piece == nullptr) return nullptr;
@@ -138,6 +139,7 @@ Piece* AllocatePiece(Context& context, Item& item, uint64_t hash, Piece* last, s
   } else {
     last->set_next(slabs.arena().LinkTo(piece));
   }
+  item.large_part().last_piece_hint = slabs.arena().LinkTo(piece);
   return piece;
 }
 

@@ -108,7 +108,9 @@ struct Context {
   EvictionPlan plan;
   Tick poor_sweeps_at = kLongAgo;
   uint32_t poor_sweeps = 0;  // During that tick.
+  bool evicts = engine.config.evicts;  // To make room for its own items.
   bool index_lags = false;
+  MissCause last_miss = MissCause::kAbsent;
 
  private:
   Context(Engine& shared, std::pair<Tally&, size_t> acquired)

@@ -10,7 +10,7 @@
 
 namespace larder {
 
-// Fingerprints of the keys that were lately evicted unread. A key that returns while it is still
+// Fingerprints of the keys that were lately evicted. A key that returns while it is still
 // remembered has proved useful after all.
 //
 // Each word is a queue of four 16-bit fingerprints. There is no lock: a race loses or invents a

@@ -26,6 +26,8 @@ std::vector<size_t> DenseSizes(size_t page_size, double growth_factor) {
     const auto grown = static_cast<size_t>(static_cast<double>(size) * growth_factor);
     size = std::max(RoundDown(grown, Geometry::kChunkAlignment), size + Geometry::kChunkAlignment);
   }
+  // Each chunk of a value costs a wait for memory when it is sent, so there should be few.
+  for (size_t size = kMaxSmallItemSize; size < page_size; size *= 2) sizes.push_back(size);
   return sizes;
 }
 
@@ -36,7 +38,9 @@ Geometry Geometry::Dense(size_t memory_limit) {
   // The finest steps that the number of classes allows.
   double growth_factor = 1.04;
   while (DenseSizes(page_size, growth_factor).size() >= kMaxClassId) growth_factor += 0.001;
-  return {page_size, DenseSizes(page_size, growth_factor), kMaxSmallItemSize};
+  Geometry geometry(page_size, DenseSizes(page_size, growth_factor), page_size);
+  geometry.splits_to_fit_ = true;
+  return geometry;
 }
 
 Geometry Geometry::Classic(double growth_factor, size_t min_payload, size_t largest_chunk) {

@@ -31,6 +31,7 @@ struct LargePart {
   // Cannot overflow: a connection queues a bounded number of values, and connections are bounded.
   std::atomic<uint64_t> references;
   Link first_piece;
+  Link last_piece_hint;  // Only for prefetching: the piece may have moved since.
   uint32_t value_size;
   uint32_t bytes_in_first_chunk;
 };
@@ -66,7 +67,7 @@ class Item : public Chunk {
     const size_t room = chunk_size - shape().large_prefix_size();
     LargePart& part = large_part();
     part.references.store(1, std::memory_order_relaxed);
-    part.first_piece = kNoLink;
+    part.first_piece = part.last_piece_hint = kNoLink;
     part.value_size = static_cast<uint32_t>(value_size);
     part.bytes_in_first_chunk = static_cast<uint32_t>(std::min(value_size, room));
   }
@@ -164,6 +165,7 @@ template <typename Visit>
 void ForEachValuePart(const Arena& arena, Item& item, const Visit& visit) {
   visit(item.first_value_part());
   if (!item.large()) return;
+  __builtin_prefetch(arena.AtOrNull<Piece>(item.large_part().last_piece_hint));
   for (Link link = item.large_part().first_piece; link != kNoLink;) {
     auto& piece = arena.At<Piece>(link);
     link = piece.next();

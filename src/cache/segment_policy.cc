@@ -4,7 +4,7 @@ namespace larder {
 namespace {
 
 // Unless the operator sets a limit, hot is this share of hot and cold together.
-constexpr size_t kHotPercentOfProbation = 20;
+constexpr size_t kHotPercentOfProbation = 10;
 
 Queue QueueOf(Segment segment) {
   if (segment == Segment::kWarm) return Queue::kWarm;
@@ -112,6 +112,12 @@ bool SegmentPolicy::HotIsTooLarge() const {
   return lru_.bytes(Segment::kHot) * 100 > Bytes(Queue::kProbation) * kHotPercentOfProbation;
 }
 
+// In a full cache an item is hot for about a hundredth of its possible life. Reads that come so
+// soon mostly belong to the event that stored it, and foretell nothing: 2Q's correlated references.
+bool SegmentPolicy::HotIsBrief() const {
+  return tuning_.hot_percent == 0 && context_.engine.slabs.pages().available() == 0;
+}
+
 bool SegmentPolicy::ExceedsShare(Segment segment, uint32_t percent) const {
   const size_t total = Bytes(Queue::kProbation) + Bytes(Queue::kWarm);
   return percent > 0 && lru_.bytes(segment) * 100 > total * percent;
@@ -128,6 +134,7 @@ bool SegmentPolicy::ExceedsAge(Segment segment, double factor) const {
 bool SegmentPolicy::Demote(Segment segment) {
   Item* const item = lru_.oldest(segment);
   if (item == nullptr) return false;
+  if (segment == Segment::kHot && HotIsBrief()) item->set_hits(0);
   if (!GiveSecondChance(*item)) Move(*item, Segment::kCold);
   // The next demotion writes to this one.
   if (const Item* next = lru_.oldest(segment)) __builtin_prefetch(lru_.Newer(*next));

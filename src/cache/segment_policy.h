@@ -47,6 +47,7 @@ class SCOPED_CAPABILITY SegmentPolicy {
 
  private:
   Stamp NextStamp(const Item& item, Segment segment);
+  bool HotIsBrief() const;
   bool HotIsTooLarge() const;
   bool ExceedsShare(Segment segment, uint32_t percent) const;
   bool ExceedsAge(Segment segment, double factor) const;

@@ -67,8 +67,8 @@ class Slabs {
   bool IsLarge(const ItemShape& shape) const { return shape.size() > largest_small_item_; }
   // The class of an item's first chunk.
   ClassId ClassFor(const ItemShape& shape) const {
-    return geometry_.ClassFor(IsLarge(shape) ? shape.large_prefix_size() + shape.value_size
-                                             : shape.size());
+    return IsLarge(shape) ? geometry_.ClassForPart(shape.large_prefix_size() + shape.value_size)
+                          : geometry_.ClassFor(shape.size());
   }
 
   // Frees a detached item: at once if it is small, and with its last reference if it is large.

@@ -62,10 +62,13 @@ TEST(ExportTest, ASmallerCacheKeepsTheMostUseful) {
   for (size_t i = 0; i < 500; ++i) old.Get(KeyName("read", i));
   old.Fill("older", 4000, 2000);
   old.Fill("newer", 1000, 1000);
-  TestCache smaller({.memory_limit = 4 * kMiB});
-  CopyItems(old, smaller);
-  EXPECT_EQ(smaller.Kept("read", 500), 500);
-  EXPECT_EQ(smaller.Kept("newer", 1000), 1000);
+  for (const bool evicts : {true, false}) {
+    TestCache smaller({.memory_limit = 4 * kMiB, .evicts = evicts});
+    smaller.accessor().AllowEvictions();
+    CopyItems(old, smaller);
+    EXPECT_EQ(smaller.Kept("read", 500), 500);
+    EXPECT_EQ(smaller.Kept("newer", 1000), 1000);
+  }
 }
 
 TEST(ExportTest, LeavesOutTheDeadAndStopsWhenAsked) {

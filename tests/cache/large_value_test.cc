@@ -34,8 +34,8 @@ void ReadInto(IncomingValue& incoming, std::string_view bytes, size_t most) {
 
 TEST(LargeValueTest, EverySizeAroundAChunksEndIsKeptWhole) {
   TestCache cache;
-  for (const size_t chunks : {1, 2}) {
-    for (size_t size = chunks * kMaxSmallItemSize - 120; size < chunks * kMaxSmallItemSize + 40;
+  for (const size_t chunks : {1, 2, 3, 4, 5, 8}) {
+    for (size_t size = chunks * kMaxSmallItemSize - 160; size < chunks * kMaxSmallItemSize + 40;
          ++size) {
       ASSERT_EQ(cache.Set("k", Noise(size, size), {.flags = size % 3 == 0}), WriteStatus::kDone);
       ASSERT_TRUE(cache.Get("k") == Noise(size, size)) << size;

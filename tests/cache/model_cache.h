@@ -119,6 +119,7 @@ class ModelCache {
       return {WriteStatus::kDone, options.initial};
     }
     if (item->value.empty()) return {WriteStatus::kNotNumeric, 0};
+    if (item->value.empty()) return {WriteStatus::kNotNumeric, 0};
     if (Mismatches(options.expected_cas, *item)) return {WriteStatus::kCasMismatch, 0};
     const std::optional<uint64_t> old = NumberIn(item->value);
     if (!old) return {WriteStatus::kNotNumeric, 0};

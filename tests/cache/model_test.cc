@@ -295,7 +295,8 @@ class ModelRun : public EvictionObserver {
     const FetchOptions options{.new_expiry = MaybeExpiry(),
                                .counts_as_use = !dice_.OneIn(8),
                                .may_win = dice_.OneIn(4),
-                               .recache_before = dice_.OneIn(2) ? AnyExpiry() : kLongAgo};
+                               .recache_before = dice_.OneIn(2) ? AnyExpiry() : kLongAgo,
+                               .recache_sees_new_expiry = dice_.OneIn(2)};
     bool won = false;
     const bool hit = cache_.accessor().Fetch(
         cache_.accessor().Hash(key), options, [&](const ItemView& item, bool has_won) {
@@ -307,10 +308,12 @@ class ModelRun : public EvictionObserver {
     ModelItem* const item = model_.Find(key);
     ASSERT_EQ(hit, item != nullptr) << "key " << key;
     if (!hit) return;
+    const Tick old_expiry = item->expiry;
+    item->expiry = options.new_expiry.value_or(old_expiry);
+    const Tick judged = options.recache_sees_new_expiry ? item->expiry : old_expiry;
     EXPECT_EQ(won, options.may_win && !item->marks.win_sent &&
-                       (item->marks.stale || item->expiry < options.recache_before));
+                       (item->marks.stale || judged < options.recache_before));
     item->marks.win_sent |= won;
-    item->expiry = options.new_expiry.value_or(item->expiry);
   }
 
   void EndDownload() {

@@ -55,6 +55,9 @@ class Accessor {
   // Like Fetch, but neither the item nor a statistic notices.
   bool Inspect(const HashedKey& key, FunctionRef<void(const ItemView&)> on_hit);
 
+  // Why the last of those two that missed did so.
+  MissCause last_miss() const;
+
   // A set that fails for its size or for lack of memory removes the key's old value, which its
   // sender believes to be outdated.
   WriteResult Store(const HashedKey& key, const StoreOptions& options, ValueSource value);
@@ -68,6 +71,10 @@ class Accessor {
 
   WriteResult Delete(const HashedKey& key, const DeleteOptions& options);
   WriteResult Adjust(const HashedKey& key, const ArithmeticOptions& options);
+
+  // Lets this accessor's stores evict even if the cache's do not, so that a load which does not fit
+  // keeps its last items and not its first.
+  void AllowEvictions();
 
   // Stores an item just as Cache::Export showed it.
   WriteStatus Restore(const HashedKey& key, const ItemAttributes& attributes, ValueSource value);

@@ -18,6 +18,7 @@ inline constexpr ClassId kMaxClassId = 63;
 class Geometry {
  public:
   // Small pages, which are cheap to move, and fine classes that divide them with little waste.
+  // Above kMaxSmallItemSize the classes double, up to a whole page.
   static Geometry Dense(size_t memory_limit);
 
   // Pages of 1 MiB and the classes that memcached makes of -f, -n and slab_chunk_max.
@@ -40,6 +41,13 @@ class Geometry {
     return small_classes_[(bytes + kChunkAlignment - 1) / kChunkAlignment];
   }
 
+  // The class of the next chunk of a large item that still needs `bytes`. It may hold less.
+  ClassId ClassForPart(size_t bytes) const {
+    const ClassId id = ClassFor(bytes);
+    const bool wasteful = bytes > kMaxSmallItemSize && chunk_size(id) > bytes + bytes / 64;
+    return splits_to_fit_ && wasteful ? id - 1 : id;
+  }
+
   static constexpr size_t kChunkAlignment = 8;
 
  private:
@@ -47,6 +55,7 @@ class Geometry {
   ClassId SearchClass(size_t bytes) const;
 
   size_t page_size_;
+  bool splits_to_fit_ = false;
   std::vector<uint32_t> chunk_sizes_;   // By class id.
   std::vector<ClassId> small_classes_;  // By size, in units of kChunkAlignment.
 };

@@ -34,6 +34,8 @@ struct WriteResult {
   Tick previous_expiry = kNever;
 };
 
+enum class MissCause : uint8_t { kAbsent, kExpired, kFlushed };
+
 struct FetchOptions {
   std::optional<Tick> new_expiry;
   bool counts_as_use = true;
