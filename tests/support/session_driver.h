@@ -31,6 +31,10 @@ class SessionDriver {
     if (closed()) return {};
     // A copy of exactly this size lets ASan see a read past its end, or a view that is kept.
     const std::vector<char> input(input_.begin(), input_.end());
+    if (turns_++ % 2 == 1) {  // Hints come before some turns only, and must change nothing.
+      session_->Anticipate({input.data(), input.size()});
+      session_->AnticipateFurther();
+    }
     const Turn turn = session_->Serve({input.data(), input.size()}, output_);
     if (turn.consumed > input.size()) throw std::logic_error("the session consumes too much");
     input_.erase(0, turn.consumed);
@@ -66,6 +70,7 @@ class SessionDriver {
   std::unique_ptr<Session> session_;
   std::string input_;
   OutputQueue output_;
+  size_t turns_ = 0;
   NextTurn next_ = NextTurn::kOnInput;
 };
 
