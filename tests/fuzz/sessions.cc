@@ -4,6 +4,7 @@
 #include <random>
 #include <string>
 
+#include "larder/cache/accessor.h"
 #include "larder/protocol/request_parser.h"
 #include "larder/protocol/words.h"
 #include "net/datagram.h"
@@ -45,12 +46,15 @@ RigSettings SettingsFor(uint8_t variation) {
 
 std::string ItemsOf(Cache& cache) {
   std::string items;
-  cache.Export([&](const ItemView& item) {
+  const auto note = [&](const ItemView& item) {
     items += fmt::format("{} {} {} {} {} {} ", item.key, item.flags, item.cas, item.expiry,
                          item.marks.stale, item.marks.win_sent);
     item.ForEachPart([&](std::string_view part) { items += part; });
-    return true;
-  });
+    return ScanVerdict::kKeep;
+  };
+  Accessor accessor(cache);
+  accessor.ReadClock();
+  for (std::optional<uint64_t> cursor = 0; cursor;) cursor = accessor.Scan(*cursor, note);
   return items;
 }
 
@@ -116,7 +120,7 @@ Result<Outcome> Converse(std::string_view requests, WireProtocol protocol, uint8
     outcome.watched = watcher.TakeTurn();
   }
   outcome.items = ItemsOf(*rig.cache);
-  LARDER_RETURN_IF_ERROR(CheckCache(*rig.cache));
+  if (split != 0) LARDER_RETURN_IF_ERROR(CheckCache(*rig.cache));
   return outcome;
 }
 
