@@ -11,6 +11,10 @@ namespace {
 
 constexpr std::chrono::milliseconds kRestWithoutMemory(100);
 
+// Lets in a worker that waits for this processor. Yielding does not: a fair scheduler hands the
+// processor straight back, until a time slice of some milliseconds is used up.
+constexpr std::chrono::microseconds kPauseBetweenSteps(50);
+
 }  // namespace
 
 void Alarm::Ring() {
@@ -40,7 +44,7 @@ BackgroundThread::BackgroundThread(const char* name, Alarm& alarm,
           if (rest > Nanoseconds::zero()) {
             alarm_.Sleep(rest);
           } else {
-            std::this_thread::yield();  // A worker that waits for this processor goes first.
+            std::this_thread::sleep_for(kPauseBetweenSteps);
           }
         }
       }) {}

@@ -1,1 +1,1 @@
-larder_part(net USES larder_base PkgConfig::event PkgConfig::glog PkgConfig::uring)
+larder_part(net USES larder_base PkgConfig::event PkgConfig::uring)

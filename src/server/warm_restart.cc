@@ -129,6 +129,7 @@ Status RestoreItem(const SnapshotRecord& record, const ItemAttributes& attribute
 // Records come least useful first, so with too little memory the later ones evict the earlier.
 Status RestoreItems(SnapshotReader& reader, const Calendar& calendar, Cache& cache) {
   Accessor accessor(cache);
+  accessor.AllowEvictions();
   ProgressReport progress("loading the snapshot", "items");
   for (SnapshotRecord record;; progress.CountOne()) {
     const Result<bool> more = reader.Next(record);
