@@ -6,7 +6,7 @@ namespace larder {
 namespace {
 
 constexpr uint8_t kMaxMiniHits = 3;
-constexpr uint64_t kProbationPercent = 10;
+constexpr uint64_t kProbationPercent = 8;
 
 constexpr size_t kHeaderBytes = 32;
 constexpr size_t kChunkSlackPercent = 4;
@@ -91,7 +91,7 @@ void MiniCache::AgeOldestItem() {
     store_.MoveToNewest(item, MiniQueue::kWarm);
     return;
   }
-  if (from_probation) GhostOf(item.hash()) = {Fingerprint(item.hash()), ++ghost_serial_};
+  GhostOf(item.hash()) = {Fingerprint(item.hash()), ++ghost_serial_};
   has_evicted_ = true;
   store_.Erase(item);
 }

@@ -2,7 +2,8 @@
 // and plays the client where the two disagree: after a miss that the real cache did not have it
 // stores the item, and after a hit that the real cache did not have it ignores the client's refill.
 //
-// Keep the policy here in step with that of src/cache.
+// Keep the policy here in step with that of src/cache. It has no hot segment, which in a miniature
+// would hold only a few items.
 
 #ifndef LARDER_INSIGHT_MINI_CACHE_H_
 #define LARDER_INSIGHT_MINI_CACHE_H_
@@ -49,8 +50,7 @@ class MiniCache {
   }
 
  private:
-  // A key that was evicted from probation. It counts until there have been as many such evictions
-  // as there are items.
+  // A key that was evicted. It counts until there have been as many evictions as there are items.
   struct Ghost {
     uint16_t fingerprint = 0;
     uint16_t serial = 0;
