@@ -136,7 +136,7 @@ function stackedBarChart(width, bars, layers, format) {
 // Each of `steps` has a `label`, a `ratio` and a `colour`. They are spaced evenly.
 function ratioCurve(width, steps, format) {
   const plot = new Plot(width, 1, format);
-  const points = steps.map(({ratio}, index) => [(index + 0.4) / (steps.length - 0.2), ratio]);
+  const points = steps.map(({ratio}, index) => [(index + 0.5) / steps.length, ratio]);
   plot.curve(points, steps[0].colour);
   steps.forEach(({label, ratio, colour}, index) => {
     const position = points[index][0];

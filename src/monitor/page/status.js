@@ -3,7 +3,7 @@
 const POLL_MS = 1000;
 const PATIENCE_MS = 5000;
 const HISTORY_SECONDS = 300;
-const HOT_KEYS_SHOWN = 12;
+const HOT_KEYS_SHOWN = 10;
 
 const TRAFFIC = [
   {name: 'get', colour: 'blue'}, {name: 'set', colour: 'orange'}, {name: 'other', colour: 'purple'},
@@ -30,6 +30,7 @@ const asBytes = (value) => scaled(Number(value), 1024, [' B', ' KiB', ' MiB', ' 
 const asMicroseconds = (value) => scaled(Number(value), 1000, [' µs', ' ms', ' s']);
 const asPercent = (ratio) =>
   Number.isFinite(ratio) ? `${Number((100 * ratio).toFixed(1))}%` : '–';
+const perSecond = (format, rate) => Number.isFinite(rate) ? `${format(rate)}/s` : '–';
 
 function asUptime(seconds) {
   const units = [[86400, 'd'], [3600, 'h'], [60, 'min']];
@@ -67,14 +68,15 @@ function ratesBetween(earlier, later) {
 
 function tiles({general}, rates) {
   const hits = Number(general.get_hits);
+  const requests = rates.get + rates.set + rates.other;
   const lifetimeRatio = hits / (hits + Number(general.get_misses));
   return [
-    ['Requests', `${asCount(rates.get + rates.set + rates.other)}/s`, `${general.threads} workers`],
+    ['Requests', perSecond(asCount, requests), `${general.threads} workers`],
     ['Hit ratio', asPercent(rates.hits), `${asPercent(lifetimeRatio)} overall`],
     ['Stored', asBytes(general.bytes), `of ${asBytes(general.limit_maxbytes)}`],
     ['Items', asCount(general.curr_items), `${asCount(general.evictions)} evicted`],
     ['Connections', asCount(general.curr_connections), `of ${general.max_connections}`],
-    ['Sent', `${asBytes(rates.sent)}/s`, `${asBytes(rates.received)}/s received`],
+    ['Sent', perSecond(asBytes, rates.sent), `${perSecond(asBytes, rates.received)} received`],
   ].map(([name, value, detail]) =>
     html('div', {}, html('dt', {}, name), html('dd', {}, value, html('small', {}, detail))));
 }
