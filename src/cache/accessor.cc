@@ -10,7 +10,7 @@ namespace larder {
 namespace {
 
 constexpr uint32_t kFlatBumpIntervalSeconds = 60;
-constexpr size_t kChainsPerScan = 16;
+constexpr size_t kChainsPerScan = 4;
 
 CacheCounter HitsTo(Segment segment) {
   return static_cast<CacheCounter>(static_cast<int>(CacheCounter::kHitsToHot) +
@@ -78,7 +78,7 @@ void Accessor::PrefetchItem(uint64_t hash) const { context_->engine.index.Prefet
 bool Accessor::Fetch(const HashedKey& key, const FetchOptions& options,
                      FunctionRef<void(const ItemView&, bool)> on_hit) {
   Context& context = *context_;
-  LockedChain chain(context, key);
+  LockedChain chain(context, key, LockedChain::Scope::kKeyOnly);
   Item* const item = chain.item();
   const bool touches = options.new_expiry.has_value();
   if (item == nullptr) {

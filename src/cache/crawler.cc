@@ -12,7 +12,8 @@ namespace {
 constexpr Nanoseconds kCreditPerTick = kTickLength * 18 / 1000;
 constexpr Nanoseconds kMostCredit = kCreditPerTick * 8;
 
-constexpr size_t kItemsPerStep = 1000;
+constexpr size_t kItemsPerRequestedStep = 1000;
+constexpr size_t kItemsPerStep = 250;
 // A page costs as much as a few items even when it holds none.
 constexpr size_t kItemsWorthOfPage = 8;
 
@@ -44,7 +45,8 @@ Nanoseconds Crawler::StepRequest() {
   if (request_cursor_ == 0) context_.Count(kNoClass, CacheCounter::kCrawlerStarts);
 
   for (size_t work = 0; request_cursor_ < engine_.slabs.pages().high_water(); ++work) {
-    if (work >= kItemsPerStep) return std::chrono::microseconds(tuning.crawler_sleep_microseconds);
+    if (work >= kItemsPerRequestedStep)
+      return std::chrono::microseconds(tuning.crawler_sleep_microseconds);
     const PageId page = request_cursor_++;
     const Bin* const bin = engine_.slabs.OwnerOf(page);
     if (bin == nullptr || !classes[bin->class_id]) continue;

@@ -86,9 +86,13 @@ uint64_t LockedChain::ChooseCas(std::optional<uint64_t> wanted) {
   return stripe_.next_cas++;
 }
 
-void LockedChain::DropFlushed() {
+void LockedChain::DropFlushed(Scope scope) {
   if (chain_.empty()) return;  // Writing to it would make untouched memory resident.
-  if (item_ != nullptr) found_dead_ = Departure::kFlushed;
+  if (item_ != nullptr) {
+    found_dead_ = Departure::kFlushed;
+    Remove(*item_, Departure::kFlushed);
+  }
+  if (scope == Scope::kKeyOnly) return;
   engine_.index.PrefetchAllKeys(chain_);
   ForEachItem([&](Item& item) { Remove(item, Departure::kFlushed); });
   chain_.set_generation(generation_);

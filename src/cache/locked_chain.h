@@ -17,12 +17,16 @@ enum class Departure : uint8_t { kEvicted, kExpired, kDeleted, kReplaced, kFlush
 // so that each is counted once. Flushed items are gone by the time the constructor returns.
 class LockedChain {
  public:
+  // With kKeyOnly other keys' flushed items stay, so nothing but item() may be used. That spares
+  // reads the cost of a flush, which is the crawler's to pay.
+  enum class Scope : bool { kChain, kKeyOnly };
+
   // Dead items that are met count under `reclaims` too, if that is given.
   LockedChain(Context& context, uint64_t hash, std::optional<CacheCounter> reclaims = std::nullopt)
-      : LockedChain(context, HashedKey{{}, hash}, reclaims) {}
+      : LockedChain(context, HashedKey{{}, hash}, Scope::kChain, reclaims) {}
 
   // As above, and looks the key up.
-  LockedChain(Context& context, const HashedKey& key,
+  LockedChain(Context& context, const HashedKey& key, Scope scope = Scope::kChain,
               std::optional<CacheCounter> reclaims = std::nullopt)
       : context_(context),
         engine_(context.engine),
@@ -34,7 +38,7 @@ class LockedChain {
         reclaims_(reclaims) {
     if (!key.text.empty()) item_ = Search(key.text);
     if (chain_.generation() != generation_) [[unlikely]]
-      DropFlushed();
+      DropFlushed(scope);
     if (item_ != nullptr && item_->ExpiredAt(context_.now)) [[unlikely]]
       DropExpired();
   }
@@ -76,7 +80,7 @@ class LockedChain {
     return arena().AtOrNull<Item>(
         chain_.Find(hash_, [&](Link link) { return arena().At<Item>(link).key() == key; }));
   }
-  void DropFlushed();
+  void DropFlushed(Scope scope);
   void DropExpired();
   void CountArrival(const Item& item);
   void CountDeparture(Item& item, Departure departure);

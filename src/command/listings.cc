@@ -14,8 +14,8 @@ namespace larder {
 namespace {
 
 // A step ends after either, so that other connections wait some tens of microseconds for it.
-constexpr int kScansPerStep = 8;
-constexpr size_t kOutputPerStep = 16 * kKiB;
+constexpr int kScansPerStep = 4;
+constexpr size_t kOutputPerStep = 4 * kKiB;
 
 constexpr uint64_t kNoLimit = std::numeric_limits<uint64_t>::max();
 

@@ -51,7 +51,7 @@ struct CacheConfig {
   // The index starts with 2^hash_power slots.
   int hash_power = 16;
   bool index_grows = true;
-  size_t slots_per_growth_step = 2048;
+  size_t slots_per_growth_step = 512;
 
   // How many threads will store items at once.
   size_t writer_count = 1;
