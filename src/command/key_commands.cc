@@ -33,7 +33,7 @@ KeyCommands::KeyCommands(Desk& desk, int fd, OutputQueue& out)
       cache_(desk.cache),
       timeline_(desk.service.cache.timeline()),
       now_(ReadClock(desk.cache)),
-      witness_(desk.service, fd),
+      witness_(desk, fd),
       witnessed_(witness_.wanted()),
       out_(out) {}
 
@@ -53,6 +53,7 @@ void KeyCommands::RunOne(const Request& request, const HashedKey& key) {
     case Command::kFetch:
       return Fetch(request, key);
     case Command::kStore:
+      if (witnessed_) witness_.BeforeWrite(key);
       return ConcludeStore(request, key,
                            cache_.Store(key, StoreOptionsFor(request), request.value));
     case Command::kDelete:
@@ -157,6 +158,7 @@ bool KeyCommands::FillMiss(const Request& request, const HashedKey& key) {
 
 void KeyCommands::Store(const Request& request, IncomingValue& value) {
   const HashedKey key = cache_.Hash(request.key);
+  if (witnessed_) witness_.BeforeWrite(key);
   ConcludeStore(request, key, cache_.Store(key, StoreOptionsFor(request), value));
 }
 
@@ -188,10 +190,13 @@ void KeyCommands::ConcludeStore(const Request& request, const HashedKey& key,
   } else {
     desk_.probe.OnTouch(key.text, key.hash, TrafficProbe::kKeepTtl);
   }
-  if (witnessed_) witness_.OnStore(request, result, TtlOf(StoreOptionsFor(request).expiry));
+  if (!witnessed_) return;
+  witness_.OnStore(request, result,
+                   TtlOf(stored ? result.expiry : StoreOptionsFor(request).expiry));
 }
 
 void KeyCommands::Delete(const Request& request, const HashedKey& key) {
+  if (witnessed_) witness_.BeforeWrite(key);
   const WriteResult result = cache_.Delete(key, {.invalidates = request.invalidates,
                                                  .empties = request.empties,
                                                  .flags = request.flags,
@@ -208,6 +213,7 @@ void KeyCommands::Delete(const Request& request, const HashedKey& key) {
 }
 
 void KeyCommands::Adjust(const Request& request, const HashedKey& key) {
+  if (witnessed_) witness_.BeforeWrite(key);
   const WriteResult result =
       cache_.Adjust(key, {.decrements = request.decrements,
                           .delta = request.delta,

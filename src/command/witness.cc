@@ -35,6 +35,17 @@ std::string_view StoreStatusName(const Request& request, WriteStatus status) {
 
 }  // namespace
 
+void Witness::BeforeWrite(const HashedKey& key) const {
+  if (!service_.events.Wants(kFetchStream)) return;
+  ClassId class_id = kNoClass;
+  uint32_t value_size = 0;
+  cache_.Inspect(key, [&](const ItemView& item) {
+    class_id = item.class_id;
+    value_size = item.value_size;
+  });
+  PublishFetch(key.text, class_id, value_size);
+}
+
 void Witness::OnFetch(const Request& request, ClassId class_id, uint32_t value_size) const {
   const bool hit = class_id != kNoClass;
   Log(request.ttl ? "touch" : "get", request);
@@ -42,11 +53,7 @@ void Witness::OnFetch(const Request& request, ClassId class_id, uint32_t value_s
     service_.prefixes.Count(request.key,
                             hit ? PrefixStats::Access::kHit : PrefixStats::Access::kMiss);
   }
-  if (!service_.events.Wants(kFetchStream)) return;
-  service_.events.Publish(
-      kFetchStream,
-      fmt::format("type=item_get key={} status={} clsid={} cfd={} size={}", UriEncode(request.key),
-                  hit ? "found" : "not_found", class_id, fd_, value_size));
+  if (service_.events.Wants(kFetchStream)) PublishFetch(request.key, class_id, value_size);
 }
 
 void Witness::OnStore(const Request& request, const WriteResult& result, int64_t ttl) const {
@@ -57,7 +64,8 @@ void Witness::OnStore(const Request& request, const WriteResult& result, int64_t
       kMutationStream,
       fmt::format("type=item_store key={} status={} cmd={} ttl={} clsid={} cfd={} size={}",
                   UriEncode(request.key), StoreStatusName(request, result.status),
-                  StoreCommandName(request), ttl, result.class_id, fd_, request.value_size));
+                  StoreCommandName(request), ttl, result.class_id, fd_,
+                  result.status == WriteStatus::kDone ? result.value_size : request.value_size));
 }
 
 void Witness::OnDelete(const Request& request, const WriteResult& result) const {
@@ -74,6 +82,15 @@ void Witness::OnDelete(const Request& request, const WriteResult& result) const 
 
 void Witness::OnArithmetic(const Request& request) const {
   Log(request.decrements ? "decr" : "incr", request);
+}
+
+void Witness::PublishFetch(std::string_view key, ClassId class_id, uint32_t value_size) const {
+  constexpr std::array kMisses = {"not_found", "expired", "flushed"};  // By MissCause.
+  const char* const status =
+      class_id != kNoClass ? "found" : kMisses[static_cast<size_t>(cache_.last_miss())];
+  service_.events.Publish(kFetchStream,
+                          fmt::format("type=item_get key={} status={} clsid={} cfd={} size={}",
+                                      UriEncode(key), status, class_id, fd_, value_size));
 }
 
 void Witness::Log(std::string_view command, const Request& request) const {

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "command/service_state.h"
+#include "command/desk.h"
 #include "larder/cache/operations.h"
 #include "larder/protocol/request.h"
 
@@ -12,13 +12,16 @@ namespace larder {
 // Tells watchers, `stats detail` and the verbose log of one connection's requests on keys.
 class Witness {
  public:
-  Witness(ServiceState& service, int fd) : service_(service), fd_(fd) {}
+  Witness(Desk& desk, int fd) : service_(desk.service), cache_(desk.cache), fd_(fd) {}
 
   // Whether anyone listens. If not, the rest need not be called.
   bool wanted() const {
     return service_.events.Wants(kFetchStream | kMutationStream | kDeletionStream) ||
            service_.counts_prefixes || service_.verbosity > 1;
   }
+
+  // In memcached a write begins with a fetch, which its watchers see.
+  void BeforeWrite(const HashedKey& key) const;
 
   // For a miss, the class is kNoClass.
   void OnFetch(const Request& request, ClassId class_id, uint32_t value_size) const;
@@ -27,9 +30,11 @@ class Witness {
   void OnArithmetic(const Request& request) const;
 
  private:
+  void PublishFetch(std::string_view key, ClassId class_id, uint32_t value_size) const;
   void Log(std::string_view command, const Request& request) const;
 
   ServiceState& service_;
+  Accessor& cache_;
   const int fd_;
 };
 

@@ -37,6 +37,19 @@ def test_fetchers(server, client, streams):
         "item_get a%2Fb found 4", "item_get absent not_found 0", "item_get a%2Fb found 4"]
 
 
+def test_fetchers_and_mutations_tell_what_memcacheds_do(start_larder, start_memcached):
+    def events(server):
+        watcher = watch(server, "fetchers mutations")
+        server.connect().lines("\r\n".join([
+            "set a 0 0 1", "1", "incr a 1", "touch a 0", "gat 0 a", "ma a", "append a 0 0 1", "1",
+            "add a 0 0 1", "1", "mg new N10", "md new", "set old 0 -1 1", "1", "get old",
+            "flush_all", "get a", "delete a", "mn"]), end="MN")
+        return [summary(next_event(watcher), "type", "key", "status", "size") for _ in range(17)]
+
+    flags = ["-o", "no_lru_crawler,no_lru_maintainer"]  # So that the dead are left to be found.
+    assert events(start_larder(*flags)) == events(start_memcached(*flags))
+
+
 def test_mutations(server, client):
     watcher = watch(server, "mutations")
     client.get("jam")
