@@ -68,7 +68,11 @@ void RunStats(TextCall& call) {
     ResetStats(call.service);
     return call.Reply("RESET");
   }
-  if (const std::optional<StatList> stats = StatsGroup(call.service, group)) {
+  if (std::optional<StatList> stats = StatsGroup(call.service, group)) {
+    // A socket's state is noted between its turns, and the caller is in the middle of one.
+    if (group == "conns" && !call.caller.datagram) {
+      stats->Set(fmt::format("{}:state", call.caller.fd), "conn_parse_cmd");
+    }
     return WriteStats(call.request, *stats, call.out);
   }
   if (group == "hotkeys") return call.Reply("CLIENT_ERROR stats hotkeys not allowed");

@@ -48,7 +48,8 @@ class GeneralReport {
     rusage usage{};
     getrusage(RUSAGE_SELF, &usage);
     stats_.Add("pid", getpid());
-    stats_.Add("uptime", std::max<int64_t>(WholeSeconds(service_.clock.Elapsed()), 0));
+    // Never 0, as in memcached: dashboards divide by it.
+    stats_.Add("uptime", std::max<int64_t>(WholeSeconds(service_.clock.Elapsed()) + 1, 1));
     stats_.Add("time", WholeSeconds(service_.clock.UnixTime()));
     stats_.Add("version", kMemcachedVersion);
     stats_.Add("libevent", EventLoop::LibraryVersion());

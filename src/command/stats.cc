@@ -17,7 +17,7 @@ StatList SizeStats(const Cache& cache) {
 
 StatList ConnectionStats(const ServerControl& server) {
   // In the order of SocketState.
-  constexpr std::array kStates = {"conn_listening", "conn_waiting", "conn_nread",
+  constexpr std::array kStates = {"conn_listening", "conn_waiting", "conn_nread", "conn_nread",
                                   "conn_parse_cmd", "conn_mwrite",  "conn_watch"};
   StatList stats;
   for (const SocketDescription& socket : server.Sockets()) {

@@ -214,7 +214,8 @@ SocketState Connection::CurrentState() const {
   if (output_) return SocketState::kSending;
   if (next_turn_ == NextTurn::kSoon) return SocketState::kStreaming;
   if (next_turn_ == NextTurn::kAtOnce) return SocketState::kServing;
-  return session_->ReceivesValue() ? SocketState::kReceivingValue : SocketState::kAwaitingRequest;
+  if (session_->ReceivesValue()) return SocketState::kReceivingValue;
+  return input_ ? SocketState::kReceivingRequest : SocketState::kAwaitingRequest;
 }
 
 void Connection::Await(int16_t readiness) {

@@ -14,6 +14,11 @@ bool IdleFor(const Connection& connection, Nanoseconds time) {
   return connection.idle_time() > time + kPatrolInterval;
 }
 
+bool AwaitsClient(const Connection& connection) {
+  return connection.state() == SocketState::kAwaitingRequest ||
+         connection.state() == SocketState::kReceivingRequest;
+}
+
 void Dismiss(Workplace& workplace, Connection& connection, CloseReason reason) {
   connection.Close(reason);
   workplace.ready.Push(connection);
@@ -43,7 +48,7 @@ void CloseOverdue(Workplace& workplace, std::unordered_map<int, Connection>& con
     if (!IdleFor(connection, kStalledAfter)) continue;
     if (connection.in_handshake() && IdleFor(connection, kHandshakeTimeout)) {
       Dismiss(workplace, connection, CloseReason::kIdle);
-    } else if (limits_idleness && connection.state() == SocketState::kAwaitingRequest &&
+    } else if (limits_idleness && AwaitsClient(connection) &&
                IdleFor(connection, settings.idle_timeout)) {
       Dismiss(workplace, connection, CloseReason::kIdle);
       workplace.counters.Add(NetworkCounter::kIdleClosed);

@@ -25,6 +25,14 @@ Result<std::vector<Listener>> AdoptSockets(std::vector<ActivatedSocket> sockets,
   return listeners;
 }
 
+// In memcached's words: people choose -f and -n by this table.
+void LogSizeClasses(const Geometry& geometry) {
+  for (ClassId id = 1; id <= geometry.last_class(); ++id) {
+    LOG(INFO) << fmt::format("slab class {:3}: chunk size {:9} perslab {:7}", id,
+                             geometry.chunk_size(id), geometry.chunks_per_page(id));
+  }
+}
+
 }  // namespace
 
 Result<std::unique_ptr<Server>> Server::Prepare(Options options,
@@ -72,6 +80,7 @@ Status Server::MakeCache() {
     options_.memory_limit = cache_->capacity();
     cache_->SetMemoryLimit(options_.memory_limit);
   }
+  if (options_.verbose > 1) LogSizeClasses(cache_->geometry());
   ServiceSettings settings = ServiceSettingsFor(options_);
   settings.authenticator = credentials_.authenticator();
   if (options_.debug_commands) settings.debug_clock = &debug_clock_;

@@ -120,6 +120,20 @@ def test_stalled_transfers_give_way_when_memory_is_needed(start_larder, io_path,
     wait_until(lambda: client.stats("network")["stalled_transfers_closed"] > 0)
 
 
+def test_a_trickle_of_bytes_does_not_keep_memory_that_is_needed(start_larder, io_path):
+    server = start_larder(io_path, "-m", "16")
+    client, tricklers = server.connect(), [server.connect() for _ in range(24)]
+
+    def send(data):
+        for trickler in tricklers:
+            with contextlib.suppress(ConnectionError):
+                trickler.send(data)
+
+    send(storage_request("k", MEGABYTE)[:-10_000])
+    wait_until(lambda: send("v") or client.set("probe", MEGABYTE) == "STORED"
+               and client.stats("network")["stalled_transfers_closed"] > 0)
+
+
 def test_a_stalled_transfer_is_left_alone_while_there_is_room(start_larder, io_path):
     server = start_larder(io_path, "-m", "16")
     client, slow = server.connect(), server.connect()

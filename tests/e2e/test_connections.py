@@ -66,7 +66,10 @@ def test_idle_clients_are_closed_and_busy_ones_are_not(start_larder):
     busy, idle_text = connect_many(server, 2)
     idle_binary = server.connect_binary()
     assert idle_binary.get("jam") is None
-    wait_until(lambda: busy.stats()["idle_kicks"] == 2)
+    unfinished = server.connect()
+    unfinished.send("get ja")
+    wait_until(lambda: busy.stats()["idle_kicks"] == 3)
+    assert unfinished.read_until_closed() == b""
     assert idle_text.read_until_closed() == idle_binary.read_until_closed() == b""
     assert busy.command("mn") == "MN"
 

@@ -56,6 +56,14 @@ def test_settings_are_reported_as_memcached_reports_them(start_larder, start_mem
     assert {name: ours[name] for name in names} == {name: theirs[name] for name in names}
 
 
+@pytest.mark.parametrize("flags", ["-f 1.25", "-f 1.07 -n 20", "-f 2", "-o slab_sizes=100-999"])
+def test_slab_options_give_memcacheds_classes(start_larder, start_memcached, flags):
+    ours, theirs = (start("-vv", *flags.split()) for start in (start_larder, start_memcached))
+    assert ours.stop() == 0
+    table = re.compile(r"^slab class .*", re.MULTILINE)
+    assert table.findall(ours.log) == table.findall(theirs.log) != []
+
+
 def test_flags_win_over_variables_and_those_over_the_file(start_larder, tmp_path):
     config = tmp_path / "larder.conf"
     config.write_text("Threads = 1\r\nconn-limit\t= '10'  # few\r\n-m 0.25g", encoding="utf-16")

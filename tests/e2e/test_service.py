@@ -5,6 +5,7 @@ import pwd
 import re
 import shutil
 import signal
+import socket
 import urllib.request
 from pathlib import Path
 
@@ -61,6 +62,18 @@ def test_socket_activation(start_larder, tmp_path):
     assert server.connect_binary(path).get("jam") == b"plum"
     assert server.stop() == 0
     assert path.exists(), "the socket is systemd's to remove"
+
+
+def test_an_activated_udp_socket(start_larder):
+    address = ("127.0.0.1", free_port())
+    activator = ["systemd-socket-activate", "--datagram", "-l", f"127.0.0.1:{address[1]}"]
+    server = start_larder(prefix=activator, wait=False)
+    server.wait_until_ready(lambda: "Listening on" in server.log)
+    with socket.socket(type=socket.SOCK_DGRAM) as client:
+        client.settimeout(PATIENCE)
+        frame = bytes([0, 7, 0, 0, 0, 1, 0, 0])
+        client.sendto(frame + b"mn\r\n", address)
+        assert client.recv(100) == frame + b"MN\r\n"
 
 
 def test_a_daemon_serves_when_its_command_returns(tmp_path, pid_file):

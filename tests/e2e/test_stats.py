@@ -63,6 +63,7 @@ def test_plain_stats_suit_their_collectors(server, client):
     assert stats["version"] == "1.6.45"
     assert re.fullmatch(r"\d+\.\d+\.\d+", stats["larder_version"])
     assert stats["pid"] == server.pid
+    assert stats["uptime"] > 0
     assert stats["time"] == pytest.approx(time.time(), abs=PATIENCE)
 
 
@@ -131,6 +132,19 @@ def test_connections_are_counted_and_listed(server, client):
         assert conns[f"{fd}:listen_addr"] == f"tcp:{server.endpoint}"
         other.close()
     wait_until(lambda: client.stats()["curr_connections"] == before["curr_connections"])
+
+
+def test_each_connection_shows_its_state(server, client):
+    client.set("flour", b"w" * 1_000_000)
+    server.connect()
+    server.connect().send("watch\r\n")
+    server.connect().send("set jam 0 0 4\r\npl")
+    server.connect().send("set rice 0 0 100000\r\nr")
+    server.connect(receive_buffer=4096).send("get flour\r\n" * 50)
+    expected = ["listening", "mwrite", "nread", "nread", "parse_cmd", "waiting", "watch"]
+    wait_until(lambda: expected == sorted(
+        value.removeprefix("conn_") for name, value in client.stats("conns").items()
+        if name.endswith(":state")))
 
 
 def test_classes_add_up_to_the_totals(start_larder):

@@ -50,6 +50,7 @@ struct NetworkStatistics {
 enum class SocketState : uint8_t {
   kListening,
   kAwaitingRequest,
+  kReceivingRequest,
   kReceivingValue,
   kServing,
   kSending,
