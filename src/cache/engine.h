@@ -107,7 +107,7 @@ struct Context {
   ByQueue<size_t> unstamped_bytes{};
   EvictionPlan plan;
   Tick poor_sweeps_at = kLongAgo;
-  uint32_t poor_sweeps = 0;  // During that tick.
+  uint32_t poor_sweeps = 0;            // During that tick.
   bool evicts = engine.config.evicts;  // To make room for its own items.
   bool index_lags = false;
   MissCause last_miss = MissCause::kAbsent;
