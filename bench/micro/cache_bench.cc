@@ -26,18 +26,19 @@ void Run(benchmark::State& state, Operation operation, size_t megabytes) {
   (*cache)->StartBackgroundThreads();
   Accessor accessor(**cache);
 
-  const std::string value(100, 'v');
+  const std::string bytes(100, 'v');
+  const std::string_view value = bytes;
   const size_t key_size = BenchKey(0).size();
-  for (uint64_t i = 0; i < kKeys; ++i)
-    accessor.Store(accessor.Hash(BenchKey(i)), {}, std::string_view(value));
+  for (uint64_t i = 0; i < kKeys; ++i) accessor.Store(accessor.Hash(BenchKey(i)), {}, value);
   std::string requested;  // Laid out in order, as in a buffer that has just been read.
   std::mt19937_64 random(1);
   for (uint64_t i = 0; i < kKeys; ++i) requested += BenchKey(random() % kKeys);
 
+  const std::string_view keys = requested;
   std::array<HashedKey, kBatchSize> batch;
   for (size_t next = 0; state.KeepRunningBatch(kBatchSize);) {
     for (HashedKey& key : batch) {
-      key = accessor.Hash(std::string_view(requested).substr(next++ % kKeys * key_size, key_size));
+      key = accessor.Hash(keys.substr(next++ % kKeys * key_size, key_size));
       if (prefetches) accessor.PrefetchBucket(key.hash, operation == Operation::kSet);
     }
     if (prefetches) {
@@ -45,7 +46,7 @@ void Run(benchmark::State& state, Operation operation, size_t megabytes) {
     }
     for (const HashedKey& key : batch) {
       if (operation == Operation::kSet) {
-        accessor.Store(key, {}, std::string_view(value));
+        accessor.Store(key, {}, value);
       } else {
         accessor.Fetch(key, {}, [](const ItemView& item, bool /*won*/) {
           benchmark::DoNotOptimize(item.small_value.back());

@@ -27,9 +27,9 @@ size_t Engine::PagesWithinLimit() {
   const size_t overhead =
       std::min(use.index_bytes + use.history_bytes + use.page_table_bytes, use.limit / 2);
   const size_t page_size = slabs.geometry().page_size();
-  // Pieces have headers, and each of the last few is of another class, which needs a page.
-  const size_t for_largest_item =
-      (config.max_item_size + config.max_item_size / 30) / page_size + 5;
+  // Pieces have headers, and each class needs a page of its own.
+  const size_t for_largest_item = (config.max_item_size + config.max_item_size / 30) / page_size +
+                                  slabs.geometry().classes_per_item();
   return std::max((use.limit - overhead) / page_size, for_largest_item);
 }
 

@@ -32,10 +32,10 @@ const char* EventLoop::LibraryVersion() { return event_get_version(); }
 
 void EventLoop::Free::operator()(event_base* base) const { event_base_free(base); }
 
-void EventLoop::WaitAndRun() { event_base_loop(base(), EVLOOP_ONCE); }
+void EventLoop::WaitAndRun() const { event_base_loop(base(), EVLOOP_ONCE); }
 
 // EVLOOP_NONBLOCK alone would go on for as long as anything is ready.
-void EventLoop::RunReady() { event_base_loop(base(), EVLOOP_ONCE | EVLOOP_NONBLOCK); }
+void EventLoop::RunReady() const { event_base_loop(base(), EVLOOP_ONCE | EVLOOP_NONBLOCK); }
 
 Event::Event(EventLoop& loop, std::function<void()> callback)
     : callback_(std::move(callback)),

@@ -48,6 +48,9 @@ class Geometry {
     return splits_to_fit_ && wasteful ? id - 1 : id;
   }
 
+  // The most classes that the chunks of one item can be of.
+  size_t classes_per_item() const { return splits_to_fit_ ? 5 : 2; }
+
   static constexpr size_t kChunkAlignment = 8;
 
  private:

@@ -24,8 +24,8 @@ class EventLoop {
   event_base* base() const { return base_.get(); }
 
   // Runs the callbacks of what is ready: with WaitAndRun, as soon as something is.
-  void WaitAndRun();
-  void RunReady();
+  void WaitAndRun() const;
+  void RunReady() const;
 
  private:
   struct Free {
