@@ -43,13 +43,13 @@ Status Serve(Invocation& invocation, std::optional<Daemon>& daemon, std::optiona
   std::unique_ptr<Server> server;
   LARDER_ASSIGN_OR_RETURN(server, Server::Prepare(options, std::move(activated)));
   if (!options.pidfile.empty()) pid_file.emplace(options.pidfile);
+  const bool announces = options.verbose > 0 || isatty(STDERR_FILENO) == 1;  // Not in the sandbox.
   if (options.drop_privileges) {
     LARDER_RETURN_IF_ERROR(EnterSandbox({.allow_local_connections = options.enable_sasl}));
   }
   LARDER_RETURN_IF_ERROR(server->Start());
 
-  LOG_IF(INFO, options.verbose > 0 || isatty(STDERR_FILENO) == 1)
-      << fmt::format("larder {} is {}", LarderVersion(), server->Whereabouts());
+  LOG_IF(INFO, announces) << fmt::format("larder {} is {}", LarderVersion(), server->Whereabouts());
   NotifyReady(server->Whereabouts());
   if (daemon) {
     log->Flush();

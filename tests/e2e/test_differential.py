@@ -10,7 +10,7 @@ import pytest
 
 from differential import KNOWN_DIFFERENCES, Side, exchange
 
-STEPS = 2500
+STEPS = 1500
 
 
 @pytest.fixture

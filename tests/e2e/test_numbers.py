@@ -76,9 +76,12 @@ def test_arithmetic_refuses_a_stored_number_that_it_cannot_hold(server, client, 
     assert client.get("jam") == str(stored).encode()
 
 
-def test_too_large_begins_where_it_does_in_memcached(server, client):
-    largest = 1_048_516
+@pytest.mark.parametrize("limit, largest", [("1m", 1_048_516), ("24m", 25_165_764)])
+def test_too_large_begins_where_it_does_in_memcached(start_larder, limit, largest):
+    server = start_larder("-I", limit)
+    client = server.connect()
     assert client.set("k", b"v" * largest) == "STORED"
+    assert client.get("k") == b"v" * largest
     assert client.set("k", b"v" * (largest + 1)) == "SERVER_ERROR object too large for cache"
     binary = server.connect_binary()
     assert binary.set("k", b"v" * largest).status == Status.OK

@@ -3,6 +3,7 @@
 import os
 import pwd
 import re
+import select
 import shutil
 import signal
 import socket
@@ -101,6 +102,22 @@ def test_a_daemon_that_cannot_start_says_why(server, tmp_path, pid_file, flags):
     assert result.returncode == 71
     assert "Address already in use" in result.stderr
     assert not pid_file.exists()
+
+
+@pytest.mark.parametrize("flags", [[], ["-o", "drop_privileges"]])
+def test_a_terminal_is_told_where_the_server_listens(start_larder, flags):
+    screen, terminal = os.openpty()
+    with open(screen) as lines, open(terminal) as stderr:
+        server = start_larder(*flags, stderr=stderr, env=WITHOUT_LEAK_CHECK)
+        assert select.select([lines], [], [], PATIENCE)[0]
+        assert lines.readline().endswith(f" is listening on tcp:{server.endpoint}\n")
+
+
+def test_unasked_it_says_nothing_and_writes_no_file(start_larder, tmp_path):
+    server = start_larder(cwd=tmp_path, env={"TMPDIR": tmp_path})
+    assert server.connect().command("nonsense") == "ERROR"
+    assert server.stop(signal.SIGINT) == 0
+    assert (server.log, list(tmp_path.iterdir())) == ("", [])
 
 
 def test_root_becomes_the_user_and_others_stay_who_they_are(start_larder):
