@@ -125,9 +125,10 @@ Status ParseFlagLine(const ConfigWords& words, OptionAssignments& out) {
 
 // "name = value", "name: value", "name value" or "name".
 Status ParseNamedLine(const ConfigWords& words, OptionAssignments& out) {
-  const std::string line = fmt::format("{}", fmt::join(words, " "));
-  const std::string_view name = std::string_view(line).substr(0, line.find_first_of("=: "));
-  std::string_view value = std::string_view(line).substr(name.size());
+  const std::string joined = fmt::format("{}", fmt::join(words, " "));
+  const std::string_view line = joined;
+  const std::string_view name = line.substr(0, line.find_first_of("=: "));
+  std::string_view value = line.substr(name.size());
   if (OptionId(name) == "config") return OnlyOnTheCommandLine("config");
   if (value.empty()) return AssignOptionByName(name, std::nullopt, out);
   value.remove_prefix(value.starts_with(" =") ? 2 : 1);

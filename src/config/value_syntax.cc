@@ -102,6 +102,7 @@ ValueSyntax<std::string> CheckedText(ValueForm form, Predicate is_allowed) {
 ValueSyntax<int64_t> NamedNumbers(const std::vector<std::string_view>& names, int64_t first,
                                   bool takes_numbers) {
   std::vector<std::string> shown;
+  shown.reserve(names.size());
   for (int64_t number = first; const std::string_view name : names) {
     shown.push_back(takes_numbers ? fmt::format("{} ({})", name, number++) : std::string(name));
   }

@@ -51,7 +51,7 @@ Result<OptionAssignments> ParseOptionVariables(const Environment& environment,
   OptionAssignments assignments;
   for (const auto& [variable, value] : environment) {
     if (!variable.starts_with(kVariablePrefix) || value.empty() || IsServiceLink(value)) continue;
-    const std::string_view name = std::string_view(variable).substr(kVariablePrefix.size());
+    const std::string name = variable.substr(kVariablePrefix.size());
     if (NamesAnOption(name)) {
       const Status status = AssignOptionByName(name, value, assignments);
       if (!status.ok()) return ErrorFrom(variable, status.error());

@@ -21,7 +21,7 @@ namespace larder {
 struct Options {  // NOLINT(clang-analyzer-optin.performance.Padding): in the table's order.
   // One member for each row of option_table.h. An empty string stands for "none".
 #define LARDER_OPTION_MEMBER(type, name, initial, ...) type name = initial;
-  LARDER_OPTIONS(LARDER_OPTION_MEMBER)
+  LARDER_OPTIONS(LARDER_OPTION_MEMBER)  // NOLINT(readability-redundant-string-init)
 #undef LARDER_OPTION_MEMBER
 
   // Which of them a flag, a variable or a file has set, as in `options.given.hot_lru_pct`.
