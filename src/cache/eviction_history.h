@@ -34,8 +34,9 @@ class EvictionHistory {
 
   void Prefetch(uint64_t hash) const { __builtin_prefetch(&WordFor(hash)); }
 
-  // Makes room for about this many keys. Resizing forgets, so small changes are ignored.
-  void Fit(size_t keys);
+  // Makes room for about this many keys, and returns whether its size has changed. Resizing
+  // forgets, so small changes are ignored.
+  bool Fit(size_t keys);
 
   size_t resident_bytes() const { return word_count_ * sizeof(Word); }
 

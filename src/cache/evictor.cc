@@ -104,7 +104,8 @@ void Evictor::MakePlan() {
   for (const auto& bin : engine.slabs.bins()) {
     if (engine.slabs.PagesOf(bin->class_id) > 0) SurveyBin(context_, *bin, survey);
   }
-  engine.history.Fit(survey.items);
+  // The history's memory comes out of the items' share, which is the maintainer's to adjust.
+  if (engine.history.Fit(survey.items)) engine.maintainer_alarm.Ring();
   if (survey.accounted_bytes < engine.MemoryUse().class_pages_bytes / 2) {
     engine.last_starved = context_.now;
   }
