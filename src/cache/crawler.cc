@@ -8,9 +8,10 @@
 namespace larder {
 namespace {
 
-// With the cost of waking up, this comes to 2% of a processor.
+// With what an idle server uses, this comes to 2% of a processor.
 constexpr Nanoseconds kCreditPerTick = kTickLength * 18 / 1000;
 constexpr Nanoseconds kMostCredit = kCreditPerTick * 8;
+constexpr Nanoseconds kDearestPause = std::chrono::microseconds(100);
 
 constexpr size_t kItemsPerRequestedStep = 1000;
 constexpr size_t kItemsPerStep = 250;
@@ -81,7 +82,10 @@ bool Crawler::SweepDuePages() {
     total.checked += yield.checked;
     total.freed += yield.freed;
   }
-  if (!total.rich()) credit_ -= ThreadCpuTime() - start;
+  // Sleeping and waking between two steps can cost as much as a step does.
+  const Nanoseconds between = std::clamp(start - cpu_after_sweep_, Nanoseconds(), kDearestPause);
+  cpu_after_sweep_ = ThreadCpuTime();
+  if (!total.rich()) credit_ -= cpu_after_sweep_ - start + between;
   return pages > 0;
 }
 

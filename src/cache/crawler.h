@@ -34,6 +34,7 @@ class Crawler {
   Relaxed<bool> sweeping_ = false;
 
   Nanoseconds credit_{};
+  Nanoseconds cpu_after_sweep_{};
   Tick credited_until_ = kLongAgo;
 
   std::atomic<uint64_t> requested_classes_ = 0;
