@@ -162,7 +162,7 @@ bool HasClassicCommand(std::string_view requests) {
 // Enough for one datagram to ask for a listing, or for values, that take many turns.
 void StockForDatagrams(ServiceRig& rig) {
   SessionDriver client(*rig.sessions);
-  std::string requests = Inflate("set big 0 0 65536\r\n~~~~~~~~~~~~~~~~\r\nset n 0 0 1\r\n7\r\n");
+  std::string requests = Inflate("set big 0 0 12288\r\n~~~\r\nset n 0 0 1\r\n7\r\n");
   for (int i = 0; i < 24; ++i) {
     requests += fmt::format("set {:%>250} 0 0 0\r\n\r\n", i);  // Thrice as long in a listing.
   }
