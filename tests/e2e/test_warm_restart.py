@@ -175,7 +175,8 @@ def test_new_cas_values_never_repeat_old_ones(start):
     assert len(set(seen)) == 900
 
 
-def test_with_less_memory_the_useful_items_are_kept(start):
+@pytest.mark.parametrize("flags", ["-m 8", "-m 8 -M"])
+def test_with_less_memory_the_useful_items_are_kept(start, flags):
     server = start("-m", "64")
     client = server.connect()
     keys = [f"key{i}" for i in range(40_000)]
@@ -185,7 +186,7 @@ def test_with_less_memory_the_useful_items_are_kept(start):
         assert len(client.get_many(useful)) == len(useful)
     assert server.stop() == 0
 
-    client = start("-m", "8").connect()
+    client = start(*flags.split()).connect()
     assert 5000 < client.stats()["curr_items"] < 8400
     assert len(client.get_many(useful)) == len(useful)
     assert client.get(keys[-1]) and not client.get(keys[1])
