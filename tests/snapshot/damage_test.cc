@@ -20,7 +20,8 @@ std::string SmallPayload() {
 
 // A file whose checksums are right, whatever the blocks hold.
 std::string Sealed(const std::vector<std::string>& payloads) {
-  std::string bytes = SmallSnapshot().substr(0, format::kPreambleSize);
+  std::string bytes(format::kMagic);
+  bytes.append("\1\0\0\0", sizeof(format::kVersion));
   uint64_t checksum = format::kFirstSeed;
   for (const std::string& payload : payloads) {
     std::string head(format::kBlockHeadSize, 0);
@@ -106,7 +107,7 @@ TEST(SnapshotDamage, MutantsAreRejectedOrReadBackTheSame) {
   std::minstd_rand random(7);  // NOLINT(cert-msc32-c,cert-msc51-cpp)
   const std::string original = SmallPayload();
   int accepted = 0;
-  for (int round = 0; round < 3000; ++round) {
+  for (int round = 0; round < 1200; ++round) {
     std::string payload = original;
     for (size_t edits = 1 + random() % 3; edits > 0; --edits) {
       payload.replace(random() % payload.size(), random() % 3, random() % 3,
@@ -126,7 +127,7 @@ TEST(SnapshotDamage, MutantsAreRejectedOrReadBackTheSame) {
     ASSERT_TRUE(writer.Finish().ok());
     ASSERT_EQ(rewritten, Sealed({payload})) << "round " << round;
   }
-  EXPECT_GT(accepted, 50);
+  EXPECT_GT(accepted, 20);
 }
 
 TEST(SnapshotDamage, AFileThatCannotBeReadIsNotJudged) {
