@@ -39,6 +39,14 @@ class BufferPool {
     spare_count_ = spare_.size();
   }
 
+  // Frees what a burst has left behind. False if there was no more than one client needs.
+  bool Shrink() {
+    if (spare_.size() <= 1) return false;
+    spare_.resize(1);
+    spare_count_ = spare_.size();
+    return true;
+  }
+
   // For any thread.
   void AddTo(BufferStatistics& statistics) const {
     statistics.lent += lent_count_;

@@ -104,6 +104,7 @@ void Worker::Attempt(Connection& connection, Step step) {
 }
 
 void Worker::GiveTurns(Group group) {
+  served_since_patrol_ = true;
   Move(Direction::kReceive, group);
   if (group.size() > 1) {
     for (Connection* connection : group) Attempt(*connection, [&] { connection->Anticipate(); });
@@ -150,10 +151,7 @@ void Worker::Patrol() {
   const Commons& commons = workplace_.commons;
   workplace_.now = commons.clock.Elapsed();
   uses_io_uring_ = io_.uses_io_uring();
-  if (closed_since_trim_ >= kClosesPerTrim) {
-    closed_since_trim_ = 0;
-    malloc_trim(0);
-  }
+  GiveMemoryBack();
 
   const uint64_t refusals = commons.oversize_input_refusals;
   const Shortages shortages{
@@ -161,6 +159,15 @@ void Worker::Patrol() {
       .input_budget = std::exchange(input_refusals_seen_, refusals) != refusals};
   const LockGuard guard(mutex_);
   CloseOverdue(workplace_, connections_, shortages);
+}
+
+void Worker::GiveMemoryBack() {
+  const bool idle = !std::exchange(served_since_patrol_, false);
+  const bool freed_inputs = idle && workplace_.inputs.Shrink();
+  const bool freed_outputs = idle && workplace_.outputs.Shrink();
+  if (!freed_inputs && !freed_outputs && closed_since_trim_ < kClosesPerTrim) return;
+  closed_since_trim_ = 0;
+  malloc_trim(0);
 }
 
 void Worker::Adopt(Arrival arrival) {

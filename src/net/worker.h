@@ -56,6 +56,7 @@ class Worker {
   void EndTurn(Connection& connection);
   void WakeStreams();
   void Patrol();
+  void GiveMemoryBack();
 
   // A step that runs out of memory costs its connection, and no other.
   template <typename Step>
@@ -74,6 +75,7 @@ class Worker {
   std::unordered_set<Connection*> streams_;  // Those that wait for NextTurn::kSoon.
   uint64_t input_refusals_seen_ = 0;
   size_t closed_since_trim_ = 0;
+  bool served_since_patrol_ = false;
   Event stream_timer_;
   Event patrol_timer_;
   std::unique_ptr<Doorbell> doorbell_;
