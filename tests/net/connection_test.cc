@@ -39,6 +39,18 @@ TEST_P(ConnectionTest, ManyClientsGetTheirOwnBytesAndThenHoldNoBuffer) {
   }));
 }
 
+TEST_P(ConnectionTest, TheBuffersOfABurstAreFreedOnceTheWorkerIsIdle) {
+  std::vector<ClientSocket> clients;
+  while (clients.size() < 40) clients.push_back(rig_.Connect());
+  for (const ClientSocket& client : clients) client.Send("unfinished");
+  ASSERT_TRUE(rig_.Eventually([&] { return rig_.statistics().input_buffers.lent == 40; }));
+  for (const ClientSocket& client : clients) client.Send("\n");
+  EXPECT_TRUE(rig_.Eventually([&] {
+    const BufferStatistics buffers = rig_.statistics().input_buffers;
+    return buffers.lent == 0 && buffers.spare == 1;
+  }));
+}
+
 TEST_P(ConnectionTest, AClientThatDoesNotReadIsNeitherServedNorReadUntilItDoes) {
   const ClientSocket slow = rig_.Connect();
   const ClientSocket other = rig_.Connect();
