@@ -63,8 +63,11 @@ int Main(const std::vector<std::string>& args) {
   std::optional<Daemon> daemon;
   std::optional<Log> log;
   const auto fail = [&](const Error& error) {
-    if (!log) log.emplace(LogSettings{});
-    LOG(ERROR) << error.message;
+    if (log) {
+      LOG(ERROR) << error.message;
+    } else {  // A log needs a thread, which may be just what the host has refused.
+      std::cerr << "larder: " << error.message << '\n';
+    }
     return error.exit_status;
   };
   try {

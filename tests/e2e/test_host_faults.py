@@ -73,6 +73,14 @@ def test_an_address_space_limit_shrinks_the_cache_instead_of_ending_it(start_lar
 
 
 @pytest.mark.resident_memory
+def test_a_host_that_refuses_every_thread_is_named_as_the_cause(start_larder):
+    no_room_for_a_stack = ["prlimit", f"--stack={800 * MIB}", f"--as={400 * MIB}"]
+    server = start_larder(prefix=no_room_for_a_stack, wait=False)
+    assert server.wait() == os.EX_OSERR
+    assert re.fullmatch(r"larder: the host refuses memory or threads: .*\n", server.log)
+
+
+@pytest.mark.resident_memory
 @on_both_io_paths
 def test_failed_allocations_cost_connections_and_not_the_server(start_larder, io_path):
     server = start_larder(io_path, "-t", "1")
