@@ -14,8 +14,9 @@ void PrefixStats::Count(std::string_view key, Access access) {
   const LockGuard guard(mutex_);
   auto found = counts_.find(prefix);
   if (found == counts_.end()) {
-    if (counts_.size() == kMostPrefixes) return;
+    if (counts_.size() == kMostPrefixes || prefix_bytes_ + prefix.size() > kMostPrefixBytes) return;
     found = counts_.emplace(prefix, Counts{}).first;
+    prefix_bytes_ += prefix.size();
   }
   Counts& counts = found->second;
   if (access == Access::kHit || access == Access::kMiss) ++counts.gets;
@@ -37,6 +38,7 @@ std::string PrefixStats::Dump() const {
 void PrefixStats::Reset() {
   const LockGuard guard(mutex_);
   counts_.clear();
+  prefix_bytes_ = 0;
 }
 
 }  // namespace larder

@@ -15,8 +15,10 @@ namespace larder {
 // `stats detail`: requests, counted by what precedes the delimiter in their key.
 class PrefixStats {
  public:
-  // Prefixes beyond this many are not counted until the next reset.
+  // Prefixes beyond either are not counted until the next reset. That also bounds a dump, which a
+  // client that does not read keeps in memory.
   static constexpr size_t kMostPrefixes = 10'000;
+  static constexpr size_t kMostPrefixBytes = 250'000;
 
   enum class Access : uint8_t { kHit, kMiss, kStore, kDelete };
 
@@ -38,6 +40,7 @@ class PrefixStats {
   const char delimiter_;
   mutable Mutex mutex_;
   std::map<std::string, Counts, std::less<>> counts_ GUARDED_BY(mutex_);
+  size_t prefix_bytes_ GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace larder

@@ -77,5 +77,17 @@ TEST(PrefixStatsTest, TakesNoNewPrefixBeyondItsLimitUntilAReset) {
   EXPECT_EQ(stats.Dump(), "PREFIX new get 0 hit 0 set 1 del 0\r\nEND\r\n");
 }
 
+TEST(PrefixStatsTest, LongPrefixesCannotMakeADumpLarge) {
+  PrefixStats stats(':');
+  for (int round = 0; round < 2; ++round) {
+    for (size_t i = 0; i < PrefixStats::kMostPrefixes; ++i) {
+      stats.Count(std::string(240, '\1') + std::to_string(i) + ":key", PrefixStats::Access::kHit);
+    }
+    EXPECT_GT(stats.Dump().size(), kMiB / 2);
+    EXPECT_LT(stats.Dump().size(), 2 * kMiB);
+    stats.Reset();
+  }
+}
+
 }  // namespace
 }  // namespace larder
