@@ -6,6 +6,7 @@
 
 #include "cache/key_writer.h"
 #include "cache/locked_chain.h"
+#include "larder/base/copy_bytes.h"
 #include "larder/base/numbers.h"
 #include "larder/cache/accessor.h"
 
@@ -237,7 +238,7 @@ WriteResult Accessor::Adjust(const HashedKey& key, const ArithmeticOptions& opti
     Protect(old);  // A counter is in use even if nobody reads it.
     if (old != nullptr && contents.value.size() == old_size) {
       // The same item lives on, so nothing arrives or leaves.
-      std::ranges::copy(contents.value.bytes, old->first_value_part().begin());
+      CopyBytes(contents.value.bytes, old->first_value_part().data());
       old->set_cas(chain.ChooseCas(contents.cas));
       old->set_last_access(context.now);
       chain.ChangeExpiry(*old, contents.expiry);

@@ -1,10 +1,9 @@
 #include "cache/key_writer.h"
 
-#include <algorithm>
-#include <cstring>
 #include <utility>
 
 #include "cache/segment_policy.h"
+#include "larder/base/copy_bytes.h"
 
 namespace larder {
 namespace {
@@ -21,13 +20,13 @@ class ValueFiller {
 
   void Append(std::span<const char> bytes) {
     while (bytes.size() > unfilled_.size()) {
-      std::memcpy(unfilled_.data(), bytes.data(), unfilled_.size());
+      CopyBytes(bytes.first(unfilled_.size()), unfilled_.data());
       bytes = bytes.subspan(unfilled_.size());
       auto& piece = arena_.At<Piece>(next_);
       unfilled_ = piece.bytes();
       next_ = piece.next();
     }
-    std::copy(bytes.begin(), bytes.end(), unfilled_.begin());
+    CopyBytes(bytes, unfilled_.data());
     unfilled_ = unfilled_.subspan(bytes.size());
   }
   void AppendValueOf(Item& item) {
@@ -82,7 +81,7 @@ bool KeyWriter::TryOverwrite(LockedChain& chain, const Contents& contents) const
     return false;
   }
   chain.Resize(contents.flags, shape_.value_size);
-  std::ranges::copy(contents.value.bytes, item.first_value_part().begin());
+  CopyBytes(contents.value.bytes, item.first_value_part().data());
   Describe(chain, item, contents);
   chain.ChangeExpiry(item, contents.expiry);
   // It has kept its place, which may be next in line for eviction.

@@ -5,6 +5,7 @@
 #include <string>
 #include <utility>
 
+#include "larder/base/copy_bytes.h"
 #include "larder/base/key_value.h"
 #include "snapshot/format.h"
 
@@ -34,7 +35,7 @@ SnapshotWriter::SnapshotWriter(SnapshotSink sink, const SnapshotHeader& header)
       used_(format::kBlockHeadSize),
       checksum_(format::kFirstSeed) {
   std::array<char, format::kPreambleSize> preamble{};
-  char* out = std::ranges::copy(format::kMagic, preamble.data()).out;
+  char* out = CopyBytes(format::kMagic, preamble.data());
   format::Put(out, format::kVersion);
   Emit({preamble.data(), preamble.size()});
 
@@ -58,7 +59,7 @@ Status SnapshotWriter::Add(const SnapshotRecord& record) {
   format::Put(out, record.idle_seconds);
   format::Put(out, record.cas);
   format::Put(out, ClampDate(record.expires_at_ms));
-  std::ranges::copy(record.key, out);
+  CopyBytes(record.key, out);
   ++records_;
   value_missing_ = record.value_size;
   return AddPiece(record.value);
@@ -70,7 +71,7 @@ Status SnapshotWriter::AddPiece(std::string_view piece) {
   while (!piece.empty()) {
     if (used_ == block_.size()) EmitBlock();
     const std::string_view part = piece.substr(0, block_.size() - used_);
-    std::ranges::copy(part, Claim(part.size()));
+    CopyBytes(part, Claim(part.size()));
     piece.remove_prefix(part.size());
   }
   return status_;
