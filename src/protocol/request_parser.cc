@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "larder/base/inlining.h"
 #include "protocol/binary_format.h"
 #include "protocol/binary_requests.h"
 #include "protocol/text_commands.h"
@@ -77,7 +78,7 @@ DataBlock ParseLine(std::string_view name, Words& words, Request& request, Reque
 
 }  // namespace
 
-size_t RequestParser::Parse(std::string_view input, RequestBatch& batch) {
+HOT_PATH size_t RequestParser::Parse(std::string_view input, RequestBatch& batch) {
   size_t used = 0;
   while (used < input.size() && batch.open()) {
     const size_t size = ParseOne(input.substr(used), batch);

@@ -52,6 +52,20 @@ TEST(NumbersTest, ReadsIntegersUpToTheirBoundsAndNeverWraps) {
   }
 }
 
+TEST(NumbersTest, ReadsIntegersOfEveryLengthAlike) {
+  uint64_t nines = 0;
+  for (std::string text = "9"; text.size() < kMaxDecimalDigits; text += '9') {
+    nines = nines * 10 + 9;
+    EXPECT_EQ(ParseInteger<uint64_t>(text), nines);
+    EXPECT_EQ(ParseInteger<int32_t>(text).has_value(), nines <= INT32_MAX) << text;
+    EXPECT_EQ(ParseInteger<uint8_t>(text).has_value(), nines <= UINT8_MAX) << text;
+    // The characters on either side of the digits.
+    EXPECT_FALSE(ParseInteger<uint64_t>(text + '/')) << text;
+    EXPECT_FALSE(ParseInteger<uint64_t>(text + ':')) << text;
+  }
+  EXPECT_EQ(ParseInteger<uint8_t>("10", 16), 16);
+}
+
 TEST(NumbersTest, ReadsOnlyFiniteReals) {
   EXPECT_EQ(ParseReal("+1.25"), 1.25);
   EXPECT_EQ(ParseReal("-5e-1"), -0.5);

@@ -7,8 +7,11 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <string_view>
+
+#include "larder/base/inlining.h"
 
 namespace larder {
 
@@ -19,15 +22,36 @@ inline constexpr size_t kGiB = 1024 * kMiB;
 // The longest decimal form of a 64-bit number, sign included.
 inline constexpr size_t kMaxDecimalDigits = 20;
 
+namespace numbers_internal {
+
+// What requests mostly hold: decimal digits, too few to overflow.
+template <std::integral T>
+bool ReadFewDigits(std::string_view text, T& value) {
+  if (text.empty() || text.size() > std::numeric_limits<T>::digits10) return false;
+  for (const char digit : text) {
+    if (digit < '0' || digit > '9') return false;
+    value = static_cast<T>(value * 10 + static_cast<T>(digit - '0'));
+  }
+  return true;
+}
+
+template <std::integral T>
+OUT_OF_LINE bool ReadAnyInteger(std::string_view text, int base, T& value) {
+  if (text.size() > 1 && text[0] == '+' && text[1] != '-') text.remove_prefix(1);
+  const char* const end = text.data() + text.size();
+  const auto [stop, error] = std::from_chars(text.data(), end, value, base);
+  return error == std::errc() && stop == end;
+}
+
+}  // namespace numbers_internal
+
 // Reads all of `text` as a T. A leading '+' is allowed, and '-' if T is signed.
 template <std::integral T>
 std::optional<T> ParseInteger(std::string_view text, int base = 10) {
-  if (text.size() > 1 && text[0] == '+' && text[1] != '-') text.remove_prefix(1);
-  T value{};
-  const char* const end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data(), end, value, base);
-  if (error != std::errc() || stop != end) return std::nullopt;
-  return value;
+  T value = 0;
+  const bool read = (base == 10 && numbers_internal::ReadFewDigits(text, value)) ||
+                    numbers_internal::ReadAnyInteger(text, base, value);
+  return read ? std::optional(value) : std::nullopt;
 }
 
 // Reads all of `text` as a finite number.

@@ -1,8 +1,9 @@
 #ifndef LARDER_PROTOCOL_WORDS_H_
 #define LARDER_PROTOCOL_WORDS_H_
 
-#include <cstddef>
+#include <algorithm>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace larder {
@@ -16,20 +17,20 @@ inline constexpr std::string_view kBadDataError = "CLIENT_ERROR bad data chunk";
 // Takes the words of a line one by one. Only spaces separate them.
 class Words {
  public:
-  explicit Words(std::string_view line) : rest_(line) { SkipSpaces(); }
+  explicit Words(std::string_view line) : end_(line.end()), next_(AfterSpaces(line.begin())) {}
 
-  bool done() const { return rest_.empty(); }
-  std::string_view rest() const { return rest_; }
+  bool done() const { return next_ == end_; }
+  std::string_view rest() const { return {next_, end_}; }
 
   // Empty at the end.
   std::string_view Next() {
-    size_t size = 0;
-    while (size < rest_.size() && rest_[size] != ' ') ++size;
-    return Take(size);
+    const char* stop = next_;
+    while (stop != end_ && *stop != ' ') ++stop;
+    return TakeUpTo(stop);
   }
 
   // The same, but faster for a word that is likely to be long.
-  std::string_view NextKey() { return Take(std::min(rest_.find(' '), rest_.size())); }
+  std::string_view NextKey() { return TakeUpTo(next_ + std::min(rest().find(' '), rest().size())); }
 
   std::vector<std::string_view> All() {
     std::vector<std::string_view> words;
@@ -38,17 +39,16 @@ class Words {
   }
 
  private:
-  std::string_view Take(size_t size) {
-    const std::string_view word(rest_.data(), size);
-    rest_.remove_prefix(size);
-    SkipSpaces();
-    return word;
+  std::string_view TakeUpTo(const char* stop) {
+    return {std::exchange(next_, AfterSpaces(stop)), stop};
   }
-  void SkipSpaces() {
-    while (!rest_.empty() && rest_.front() == ' ') rest_.remove_prefix(1);
+  const char* AfterSpaces(const char* position) const {
+    while (position != end_ && *position == ' ') ++position;
+    return position;
   }
 
-  std::string_view rest_;
+  const char* end_;
+  const char* next_;
 };
 
 }  // namespace larder
