@@ -4,6 +4,7 @@
 
 #include "cache/locked_chain.h"
 #include "cache/segment_policy.h"
+#include "larder/base/inlining.h"
 #include "larder/cache/cache.h"
 
 namespace larder {
@@ -75,8 +76,8 @@ void Accessor::PrefetchBucket(uint64_t hash, bool will_store) const {
 
 void Accessor::PrefetchItem(uint64_t hash) const { context_->engine.index.PrefetchMatch(hash); }
 
-bool Accessor::Fetch(const HashedKey& key, const FetchOptions& options,
-                     FunctionRef<void(const ItemView&, bool)> on_hit) {
+HOT_PATH bool Accessor::Fetch(const HashedKey& key, const FetchOptions& options,
+                              FunctionRef<void(const ItemView&, bool)> on_hit) {
   Context& context = *context_;
   LockedChain chain(context, key, LockedChain::Scope::kKeyOnly);
   Item* const item = chain.item();

@@ -7,6 +7,7 @@
 #include "cache/key_writer.h"
 #include "cache/locked_chain.h"
 #include "larder/base/copy_bytes.h"
+#include "larder/base/inlining.h"
 #include "larder/base/numbers.h"
 #include "larder/cache/accessor.h"
 
@@ -83,7 +84,8 @@ void CountStore(const Context& context, const StoreOptions& options, ClassId cla
   if (status == WriteStatus::kCasMismatch) context.Count(class_id, CacheCounter::kCasMismatches);
 }
 
-void RemoveOutdated(Context& context, const HashedKey& key, const StoreOptions& options) {
+OUT_OF_LINE void RemoveOutdated(Context& context, const HashedKey& key,
+                                const StoreOptions& options) {
   if (options.mode != StoreMode::kSet || options.expected_cas) return;
   LockedChain chain(context, key);
   if (chain.item() != nullptr) chain.Remove(*chain.item(), Departure::kDeleted);
@@ -136,7 +138,8 @@ std::unique_ptr<IncomingValue> Accessor::Receive(const HashedKey& key, uint32_t 
   return std::make_unique<IncomingValue>(*context_, key, flags, size);
 }
 
-WriteResult Accessor::Store(const HashedKey& key, const StoreOptions& options, ValueSource value) {
+HOT_PATH WriteResult Accessor::Store(const HashedKey& key, const StoreOptions& options,
+                                     ValueSource value) {
   if (!Fits(key.text.size(), options.flags, value.size())) return RefuseTooLarge(key, options);
   Context& context = *context_;
   const auto refuse = [&](WriteStatus status) {
@@ -146,6 +149,9 @@ WriteResult Accessor::Store(const HashedKey& key, const StoreOptions& options, V
   };
 
   KeyWriter writer(context, key);
+  if (value.incoming == nullptr && CheckPrecondition(options, nullptr) == WriteStatus::kDone) {
+    writer.PrepareFor(options.flags, value.size());
+  }
   do {
     LockedChain chain(context, key);
     Item* const old = chain.item();

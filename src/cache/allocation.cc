@@ -7,6 +7,7 @@
 #include "cache/evictor.h"
 #include "cache/page_mover.h"
 #include "cache/sweep.h"
+#include "larder/base/inlining.h"
 
 namespace larder {
 namespace {
@@ -63,7 +64,7 @@ bool Reclaim(Context& context, bool insist) {
          SweepFlushed(context, CacheCounter::kReclaimedForRoom) || SweepDuePage(context, insist);
 }
 
-Chunk* MakeRoomAndTake(Context& context, const ChunkOrder& order) {
+OUT_OF_LINE Chunk* MakeRoomAndTake(Context& context, const ChunkOrder& order) {
   Engine& engine = context.engine;
   context.Count(order.class_id, CacheCounter::kDirectReclaims);
   Evictor evictor(context);
@@ -124,8 +125,8 @@ NewItem AllocateFirstChunk(Context& context, std::string_view key, uint32_t flag
   return NewItem(item, ReleaseItem{&slabs});
 }
 
-Piece* AllocatePiece(Context& context, Item& item, uint64_t hash, Piece* last, size_t missing,
-                     Effort effort) {
+OUT_OF_LINE Piece* AllocatePiece(Context& context, Item& item, uint64_t hash, Piece* last,
+                                 size_t missing, Effort effort) {
   const Slabs& slabs = context.engine.slabs;
   const ClassId class_id = slabs.geometry().ClassForPart(sizeof(Piece) + missing);
   const size_t size =

@@ -3,6 +3,7 @@
 #include <sanitizer/asan_interface.h>
 
 #include "cache/item.h"
+#include "larder/base/inlining.h"
 
 namespace larder {
 namespace {
@@ -134,7 +135,7 @@ void ChunkPool::Delist(PageId id) {
   if (first_open_ == id) first_open_ = page.next == id ? kNoPage : page.next;
 }
 
-void ChunkPool::GiveUp(PageId id) {
+OUT_OF_LINE void ChunkPool::GiveUp(PageId id) {
   pages_[id].bin = kNoBin;
   --page_count_;
   --tallies_.pages_of_class;

@@ -80,9 +80,10 @@ struct Engine {
 // Where a thread evicts next. Looking at every bin is too slow to do for each item.
 struct EvictionPlan {
   Queue queue = Queue::kProbation;
-  Bin* donor = nullptr;     // It holds the queue's oldest items.
-  uint32_t old_enough = 0;  // A bin whose oldest item has this age need not take from the donor.
-  int64_t bytes_left = 0;   // Until the plan is made anew.
+  Bin* donor = nullptr;        // It holds the queue's oldest items.
+  uint32_t old_enough = 0;     // A bin whose oldest item has this age need not take from the donor.
+  int64_t bytes_left = 0;      // Until the plan is made anew.
+  uint64_t upcoming_hash = 0;  // Of a likely victim, for prefetching.
 };
 
 struct Context {

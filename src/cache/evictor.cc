@@ -3,6 +3,7 @@
 #include "cache/locked_chain.h"
 #include "cache/page_mover.h"
 #include "cache/segment_policy.h"
+#include "larder/base/inlining.h"
 
 namespace larder {
 namespace {
@@ -120,7 +121,7 @@ void Evictor::MakePlan() {
       .bytes_left = queue == Queue::kTemp ? 1 : static_cast<int64_t>(engine.bytes_per_stamp())};
 }
 
-bool Evictor::Step(Bin& bin, Queue queue, uint32_t min_age) {
+HOT_PATH OUT_OF_LINE bool Evictor::Step(Bin& bin, Queue queue, uint32_t min_age) {
   Item* victim = nullptr;
   uint64_t hash = 0;
   {
@@ -128,7 +129,7 @@ bool Evictor::Step(Bin& bin, Queue queue, uint32_t min_age) {
     victim = policy.Oldest(queue);
     if (victim == nullptr || policy.Age(*victim, queue) < min_age) return false;
     plan_.bytes_left -= static_cast<int64_t>(bin.lru.Weight(*victim));
-    PrefetchSuccessor(bin, *victim);
+    PrefetchSuccessors(bin, *victim);
     if (second_chances_ < kPatience) {
       if (policy.GiveSecondChance(*victim)) {
         ++second_chances_;
@@ -144,15 +145,19 @@ bool Evictor::Step(Bin& bin, Queue queue, uint32_t min_age) {
   return true;
 }
 
-// Lists are walked one item for each store, so by fetching ahead nothing is ever waited for.
-void Evictor::PrefetchSuccessor(Bin& bin, const Item& item) const {
-  const Item* const next = bin.lru.Newer(item);
-  if (next == nullptr) return;
-  if (const Item* after_next = bin.lru.Newer(*next)) PrefetchItemKey(after_next);
-  if (next->hits() > 0) return;
-  const uint64_t hash = context_.engine.hash(next->key());
-  context_.engine.index.PrefetchBucket(hash);
-  context_.engine.history.Prefetch(hash);
+// Lists are walked one item for each store, so by fetching ahead nothing is ever waited for. A
+// victim's key comes three steps before its turn, its bucket two, and that bucket's overflow one.
+void Evictor::PrefetchSuccessors(Bin& bin, const Item& item) {
+  const Engine& engine = context_.engine;
+  engine.index.PrefetchOverflow(plan_.upcoming_hash);
+  const Item* const first = bin.lru.Newer(item);
+  const Item* const second = first != nullptr ? bin.lru.Newer(*first) : nullptr;
+  if (second == nullptr) return;
+  if (const Item* third = bin.lru.Newer(*second)) PrefetchItemKey(third);
+  if (second->hits() > 0) return;
+  plan_.upcoming_hash = engine.hash(second->key());
+  engine.index.PrefetchBucket(plan_.upcoming_hash);
+  engine.history.Prefetch(plan_.upcoming_hash);
 }
 
 void Evictor::Evict(Item& item, uint64_t hash) {

@@ -35,7 +35,7 @@ class Evictor {
   bool EvictOwn(Bin& bin);
   // Evicts the bin's oldest item in `queue`, or moves it on, if it has at least `min_age`.
   bool Step(Bin& bin, Queue queue, uint32_t min_age);
-  void PrefetchSuccessor(Bin& bin, const Item& item) const REQUIRES(bin.lock);
+  void PrefetchSuccessors(Bin& bin, const Item& item) REQUIRES(bin.lock);
   void Evict(Item& item, uint64_t hash);
 
   Context& context_;

@@ -52,6 +52,15 @@ void Index::PrefetchMatch(uint64_t hash) const {
   __builtin_prefetch(item + 2 * kCacheLineSize + kItemHeaderSize);
 }
 
+bool Index::SeemsToLack(uint64_t hash) const {
+  const Chain chain = Locate(hash);
+  const auto tag = static_cast<uint8_t>(hash);
+  if (chain.first().SlotsTagged(tag) != 0) return false;
+  // No further: without the lock, links may lead in circles.
+  const Bucket* const second = chain.After(chain.first());
+  return second == nullptr || (second->SlotsTagged(tag) == 0 && second->overflow() == 0);
+}
+
 void Index::PrefetchAllKeys(const Chain& chain) const {
   const Bucket& bucket = chain.first();
   for (unsigned slot = 0, size = bucket.size(); slot < size; ++slot) {

@@ -54,8 +54,15 @@ class Index {
     __builtin_prefetch(&Locate(hash).first());
     __builtin_prefetch(&stripes_[StripeOf(hash)], /*for writing*/ 1);
   }
+  // For a hash whose bucket was prefetched a while ago.
+  void PrefetchOverflow(uint64_t hash) const {
+    const Chain chain = Locate(hash);
+    if (const Bucket* second = chain.After(chain.first())) __builtin_prefetch(second);
+  }
   // Prefetches the item that probably has this hash.
   void PrefetchMatch(uint64_t hash) const;
+  // A guess, made without the lock, that no key has this hash.
+  bool SeemsToLack(uint64_t hash) const;
   void PrefetchAllKeys(const Chain& chain) const;
 
   // Starts to double, unless that is under way. False if there is no address space for it.

@@ -4,6 +4,7 @@
 
 #include "cache/segment_policy.h"
 #include "larder/base/copy_bytes.h"
+#include "larder/base/inlining.h"
 
 namespace larder {
 namespace {
@@ -41,6 +42,13 @@ class ValueFiller {
 
 }  // namespace
 
+void KeyWriter::PrepareFor(uint32_t flags, size_t value_size) {
+  Engine& engine = context_.engine;
+  const bool full = context_.evicts && engine.slabs.pages().available() == 0;
+  if (!full || !engine.index.SeemsToLack(key_.hash)) return;
+  spare_ = AllocateItem(context_, key_, flags, value_size, Effort::kMakeRoom);
+}
+
 bool KeyWriter::TryWrite(LockedChain& chain, const Contents& contents) {
   Item* const old = chain.item();
   const bool joins = contents.join != Contents::Join::kNone;
@@ -64,7 +72,7 @@ bool KeyWriter::TryWrite(LockedChain& chain, const Contents& contents) {
   return true;
 }
 
-bool KeyWriter::MakeRoom() {
+OUT_OF_LINE bool KeyWriter::MakeRoom() {
   if (hopeless_) return false;
   spare_.reset();
   spare_ = AllocateItem(context_, key_, flags_, shape_.value_size, Effort::kMakeRoom);
@@ -120,7 +128,7 @@ void KeyWriter::Describe(LockedChain& chain, Item& item, const Contents& content
   item.set_last_access(context_.now);
 }
 
-void KeyWriter::HelpIndex() {
+OUT_OF_LINE void KeyWriter::HelpIndex() {
   context_.index_lags = false;
   Index& index = context_.engine.index;
   if (index.growing() || (IndexMayGrow(context_.engine) && index.StartGrowth())) {

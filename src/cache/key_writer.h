@@ -41,6 +41,9 @@ class KeyWriter {
       HelpIndex();
   }
 
+  // Call it first, if a missing key is sure to be written. In a full cache it saves a round.
+  void PrepareFor(uint32_t flags, size_t value_size);
+
   // On success, chain.item() is the result.
   bool TryWrite(LockedChain& chain, const Contents& contents);
 

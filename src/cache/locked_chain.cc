@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "cache/segment_policy.h"
+#include "larder/base/inlining.h"
 
 namespace larder {
 namespace {
@@ -86,7 +87,7 @@ uint64_t LockedChain::ChooseCas(std::optional<uint64_t> wanted) {
   return stripe_.next_cas++;
 }
 
-void LockedChain::DropFlushed(Scope scope) {
+OUT_OF_LINE void LockedChain::DropFlushed(Scope scope) {
   if (chain_.empty()) return;  // Writing to it would make untouched memory resident.
   if (item_ != nullptr) {
     found_dead_ = Departure::kFlushed;
@@ -98,7 +99,7 @@ void LockedChain::DropFlushed(Scope scope) {
   chain_.set_generation(generation_);
 }
 
-void LockedChain::DropExpired() {
+OUT_OF_LINE void LockedChain::DropExpired() {
   found_dead_ = Departure::kExpired;
   Remove(*item_, Departure::kExpired);
 }
@@ -150,7 +151,7 @@ void LockedChain::Discard(Item& item) const {
   engine_.slabs.Release(item);
 }
 
-void LockedChain::OnOverflowGrew() {
+OUT_OF_LINE void LockedChain::OnOverflowGrew() {
   if (!engine_.config.index_grows) return;
   const double ratio = engine_.index.overflow_ratio();
   if (ratio < kOverflowWorthALook) return;

@@ -6,6 +6,8 @@
 #include <bit>
 #include <utility>
 
+#include "larder/base/inlining.h"
+
 namespace larder {
 
 std::optional<PagePool::Memory> PagePool::Reserve(size_t bytes, size_t page_size) {
@@ -42,7 +44,7 @@ std::optional<PageId> PagePool::Take() {
   return static_cast<PageId>(id);
 }
 
-void PagePool::Give(PageId id) {
+OUT_OF_LINE void PagePool::Give(PageId id) {
   const LockGuard guard(lock_);
   Word(id) &= ~Bit(id);
   search_start_ = std::min<size_t>(search_start_, id);

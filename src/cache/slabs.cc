@@ -4,6 +4,8 @@
 #include <bit>
 #include <utility>
 
+#include "larder/base/inlining.h"
+
 namespace larder {
 namespace {
 
@@ -34,7 +36,7 @@ Bin& Slabs::BinFor(ClassId class_id, size_t writer) const {
   return *bins_[(class_id - 1) * shard_count_ + (writer & (open - 1))];
 }
 
-void Slabs::Release(Item& item) const {
+OUT_OF_LINE void Slabs::Release(Item& item) const {
   if (item.large()) {
     LargePart& part = item.large_part();
     if (part.references.fetch_sub(1, std::memory_order_acq_rel) > 1) return;

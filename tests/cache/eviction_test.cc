@@ -63,6 +63,23 @@ TEST(EvictionTest, AKeyThatReturnsSoonAfterItsEvictionGoesToWarm) {
   EXPECT_EQ(cache.Peek(key)->segment, Segment::kWarm);
 }
 
+TEST(EvictionTest, AStoreThatNeedsNoRoomEvictsNothing) {
+  TestCache cache({.memory_limit = kTightLimit});
+  cache.Fill("k", 5000, kKilobyteValue);
+  const size_t evicted = cache.Count(CacheCounter::kEvicted);
+  const std::string value(kKilobyteValue, 'v');
+  const std::string present = KeyName("k", 4999);
+  EXPECT_EQ(cache.Set(present, value), WriteStatus::kDone);
+  EXPECT_EQ(cache.Set(present, value, {.mode = StoreMode::kAdd}), WriteStatus::kAlreadyExists);
+  EXPECT_EQ(cache.Set("missing", value, {.mode = StoreMode::kReplace}), WriteStatus::kNotFound);
+  EXPECT_EQ(cache.Set("missing", value, {.mode = StoreMode::kAppend}), WriteStatus::kNotFound);
+  EXPECT_EQ(cache.Set("missing", value, {.expected_cas = 1}), WriteStatus::kNotFound);
+  EXPECT_EQ(cache.Count(CacheCounter::kEvicted), evicted);
+
+  EXPECT_EQ(cache.Set("missing", value), WriteStatus::kDone);
+  EXPECT_EQ(cache.Count(CacheCounter::kEvicted), evicted + 1);
+}
+
 TEST(EvictionTest, ANewWorkingSetReplacesOneThatIsNoLongerRead) {
   TestCache cache({.memory_limit = kTightLimit});
   for (const auto& [prefix, size] : {std::pair("first", 1000), std::pair("second", 900)}) {
