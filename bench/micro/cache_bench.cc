@@ -2,6 +2,7 @@
 
 #include <benchmark/benchmark.h>
 
+#include <algorithm>
 #include <array>
 #include <random>
 #include <string>
@@ -42,7 +43,9 @@ void Run(benchmark::State& state, Operation operation, size_t megabytes) {
       if (prefetches) accessor.PrefetchBucket(key.hash, operation == Operation::kSet);
     }
     if (prefetches) {
-      for (const HashedKey& key : batch) accessor.PrefetchItem(key.hash);
+      std::array<uint64_t, kBatchSize> hashes{};
+      std::ranges::transform(batch, hashes.begin(), &HashedKey::hash);
+      accessor.PrefetchItems(hashes);
     }
     for (const HashedKey& key : batch) {
       if (operation == Operation::kSet) {

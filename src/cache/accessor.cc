@@ -2,6 +2,8 @@
 
 #include "larder/cache/accessor.h"
 
+#include <bit>
+
 #include "cache/locked_chain.h"
 #include "cache/segment_policy.h"
 #include "larder/base/inlining.h"
@@ -74,7 +76,16 @@ void Accessor::PrefetchBucket(uint64_t hash, bool will_store) const {
   if (will_store) context_->engine.history.Prefetch(hash);
 }
 
-void Accessor::PrefetchItem(uint64_t hash) const { context_->engine.index.PrefetchMatch(hash); }
+HOT_PATH void Accessor::PrefetchItems(std::span<const uint64_t> hashes) const {
+  const Index& index = context_->engine.index;
+  uint64_t unfinished = 0;  // A bit for each of the first 64 hashes, which is more than a batch.
+  for (size_t i = 0; i < hashes.size(); ++i) {
+    if (!index.PrefetchMatch(hashes[i]) && i < 64) unfinished |= uint64_t{1} << i;
+  }
+  for (; unfinished != 0; unfinished &= unfinished - 1) {
+    index.PrefetchMatchInOverflow(hashes[static_cast<size_t>(std::countr_zero(unfinished))]);
+  }
+}
 
 HOT_PATH bool Accessor::Fetch(const HashedKey& key, const FetchOptions& options,
                               FunctionRef<void(const ItemView&, bool)> on_hit) {

@@ -34,22 +34,32 @@ std::optional<uint64_t> Index::NextChain(uint64_t hash) const {
   return next == 0 ? std::nullopt : std::optional(next);
 }
 
-void Index::PrefetchMatch(uint64_t hash) const {
+bool Index::PrefetchMatch(uint64_t hash) const {
   const Chain chain = Locate(hash);
-  const Bucket& bucket = chain.first();
-  const unsigned slots = bucket.SlotsTagged(static_cast<uint8_t>(hash));
-  if (slots == 0) {
-    __builtin_prefetch(chain.After(bucket));
-    return;
+  if (PrefetchTagged(chain.first(), hash)) return true;
+  const Bucket* const second = chain.After(chain.first());
+  if (second != nullptr) __builtin_prefetch(second);
+  return second == nullptr;
+}
+
+void Index::PrefetchMatchInOverflow(uint64_t hash) const {
+  const Chain chain = Locate(hash);
+  if (const Bucket* second = chain.After(chain.first())) PrefetchTagged(*second, hash);
+}
+
+bool Index::PrefetchTagged(const Bucket& bucket, uint64_t hash) const {
+  const unsigned tagged = bucket.SlotsTagged(static_cast<uint8_t>(hash));
+  for (unsigned slots = tagged; slots != 0; slots &= slots - 1) {
+    const Link link = bucket.link(static_cast<unsigned>(std::countr_zero(slots)));
+    if (link == kNoLink) continue;  // Read without the lock, the bucket may be in any state.
+    // The item's size is not known yet. Most items end within these lines.
+    const char* const item = &arena_.At<char>(link);
+    __builtin_prefetch(item);
+    __builtin_prefetch(item + kCacheLineSize);
+    __builtin_prefetch(item + 2 * kCacheLineSize);
+    __builtin_prefetch(item + 2 * kCacheLineSize + kItemHeaderSize);
   }
-  const Link link = bucket.link(static_cast<unsigned>(std::countr_zero(slots)));
-  if (link == kNoLink) return;  // Read without the lock, the bucket may be in any state.
-  // The item's size is not known yet. Most items end within these lines.
-  const char* const item = &arena_.At<char>(link);
-  __builtin_prefetch(item);
-  __builtin_prefetch(item + kCacheLineSize);
-  __builtin_prefetch(item + 2 * kCacheLineSize);
-  __builtin_prefetch(item + 2 * kCacheLineSize + kItemHeaderSize);
+  return tagged != 0;
 }
 
 bool Index::SeemsToLack(uint64_t hash) const {

@@ -59,8 +59,10 @@ class Index {
     const Chain chain = Locate(hash);
     if (const Bucket* second = chain.After(chain.first())) __builtin_prefetch(second);
   }
-  // Prefetches the item that probably has this hash.
-  void PrefetchMatch(uint64_t hash) const;
+  // Prefetches the item that probably has this hash. If that may be in an overflow bucket, it
+  // prefetches the bucket and returns false, and the second method can go on a while later.
+  bool PrefetchMatch(uint64_t hash) const;
+  void PrefetchMatchInOverflow(uint64_t hash) const;
   // A guess, made without the lock, that no key has this hash.
   bool SeemsToLack(uint64_t hash) const;
   void PrefetchAllKeys(const Chain& chain) const;
@@ -92,6 +94,7 @@ class Index {
     const auto bits = static_cast<int>(progress >> kBitsShift);
     return hash >> (64 - bits) < (progress & kCursorMask) ? bits + 1 : bits;
   }
+  bool PrefetchTagged(const Bucket& bucket, uint64_t hash) const;
   void Split(int bits, size_t chain_number) REQUIRES(growth_mutex_);
 
   const Arena arena_;

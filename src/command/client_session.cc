@@ -61,7 +61,9 @@ void ClientSession::Anticipate(std::string_view input) {
 }
 
 void ClientSession::AnticipateFurther() {
-  if (anticipated_hash_ != 0) desk_.cache.PrefetchItem(std::exchange(anticipated_hash_, 0));
+  if (const uint64_t hash = std::exchange(anticipated_hash_, 0); hash != 0) {
+    desk_.cache.PrefetchItems({&hash, 1});
+  }
 }
 
 Turn ClientSession::Serve(std::string_view input, OutputQueue& out) {

@@ -44,7 +44,7 @@ void KeyCommands::Run(std::span<const Request> requests) {
     hashes[i] = cache_.Hash(requests[i].key).hash;
     cache_.PrefetchBucket(hashes[i], requests[i].command == Command::kStore);
   }
-  for (size_t i = 0; i < requests.size(); ++i) cache_.PrefetchItem(hashes[i]);
+  cache_.PrefetchItems({hashes.data(), requests.size()});
   for (size_t i = 0; i < requests.size(); ++i) RunOne(requests[i], {requests[i].key, hashes[i]});
 }
 

@@ -84,7 +84,7 @@ class Racer {
       const std::string text = std::to_string(key);
       key_ = accessor_.Hash(text);
       accessor_.PrefetchBucket(key_.hash, /*will_store=*/true);
-      accessor_.PrefetchItem(key_.hash);
+      accessor_.PrefetchItems({&key_.hash, 1});
       const KeyCall call = Call(key);
       if (key < kWatchedKeys) histories_[key].push_back(call);
     }

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string_view>
 
 #include "larder/base/function_ref.h"
@@ -44,9 +45,9 @@ class Accessor {
   HashedKey Hash(std::string_view key) const;
 
   // Hints that let the memory accesses of a batch overlap: call the first for every key, then the
-  // second for every key, then run the operations.
+  // second for all of them, then run the operations.
   void PrefetchBucket(uint64_t hash, bool will_store) const;
-  void PrefetchItem(uint64_t hash) const;
+  void PrefetchItems(std::span<const uint64_t> hashes) const;
 
   // Shows the item as it was before the fetch, and whether the caller won the right to recache.
   bool Fetch(const HashedKey& key, const FetchOptions& options,
