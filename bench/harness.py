@@ -21,15 +21,15 @@ Figures = dict[str, float]
 
 
 class Server:
-    def __init__(self, process: subprocess.Popen[bytes], port: int) -> None:
-        self.pid, self.port = process.pid, port
+    def __init__(self, command: str, process: subprocess.Popen[bytes], port: int) -> None:
+        self.command, self.pid, self.port = command, process.pid, port
         deadline = time.monotonic() + 10
         while True:
             with contextlib.suppress(ConnectionRefusedError):
                 self.socket = self.connect()
                 break
             if process.poll() is not None or time.monotonic() > deadline:
-                sys.exit(f"{process.args!r} did not start")
+                sys.exit(f"{command} did not start")
             time.sleep(0.02)
         self.replies = self.socket.makefile("rb")
 
@@ -83,8 +83,10 @@ class Server:
                    f"--port={self.port}", f"--pid={self.pid}", *shlex.split(flags)]
         result = subprocess.run(command, stdout=subprocess.PIPE, check=False)
         if result.returncode != 0:
-            sys.exit(f"the load has failed: {flags}")
+            sys.exit(f"the load on {self.command} has failed: {flags}")
         figures: Figures = json.loads(result.stdout)
+        if figures["refused"]:
+            print(f"{self.command} has refused {figures['refused']} stores", file=sys.stderr)
         return figures
 
 
@@ -99,7 +101,7 @@ def started(command: str, flags: str, pinned: bool = False) -> Iterator[Server]:
     line = f"{pin} {command} {user} -l 127.0.0.1 -p {port} {flags}"
     process = subprocess.Popen(shlex.split(line))
     try:
-        yield Server(process, port)
+        yield Server(command, process, port)
     finally:
         process.kill()
         process.wait()

@@ -46,6 +46,7 @@ bool Client::Receive() {
   std::memmove(input_.data(), input.data(), filled_);
 
   hits_ += tally.hits;
+  refusals_ += tally.refusals;
   awaited_replies_ -= tally.replies;
   if (awaited_replies_ == 0) operations_ += awaited_operations_;
   return awaited_replies_ == 0;

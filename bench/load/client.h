@@ -19,6 +19,7 @@ class Client {
 
   int fd() const { return fd_.get(); }
   size_t hits() const { return hits_; }
+  size_t refusals() const { return refusals_; }
   size_t operations() const { return operations_; }  // Of the batches that are answered.
   Nanoseconds sent_at() const { return sent_at_; }
 
@@ -36,6 +37,7 @@ class Client {
   size_t awaited_replies_ = 0;
   size_t awaited_operations_ = 0;
   size_t hits_ = 0;
+  size_t refusals_ = 0;
   size_t operations_ = 0;
   Nanoseconds sent_at_{};
 };

@@ -167,11 +167,12 @@ class LoadRun {
     };
     const auto operations = static_cast<double>(Sum(&Client::operations));
     fmt::print(R"({{"ops_per_cpu_s": {:.0f}, "ops_per_s": {:.0f}, "hit_share": {:.4f}, )"
-               R"("p50_us": {:.0f}, "p99_us": {:.0f}, "p999_us": {:.0f}, "max_us": {:.0f}}})"
+               R"("p50_us": {:.0f}, "p99_us": {:.0f}, "p999_us": {:.0f}, "max_us": {:.0f}, )"
+               R"("refused": {}}})"
                "\n",
                operations / cpu_seconds, operations / seconds,
                static_cast<double>(Sum(&Client::hits)) / operations, micros(500), micros(990),
-               micros(999), micros(1000));
+               micros(999), micros(1000), Sum(&Client::refusals));
   }
 
   BatchSupply supply_;

@@ -74,7 +74,11 @@ size_t CheckLine(std::string_view input, bool hit_ends_reply, ReplyTally& tally)
   if (line_end == std::string_view::npos) return 0;
   const std::string_view line = input.substr(0, line_end - 1);
   if (!line.starts_with("VA")) {
-    if (line != "END" && line != "STORED" && line.size() != 2) Complain("unexpected reply", line);
+    if (line != "END" && line != "STORED" && line.size() != 2) {
+      // A full memcached refuses a store now and then, although it may evict.
+      if (!line.starts_with("SERVER_ERROR out of memory")) Complain("unexpected reply", line);
+      ++tally.refusals;
+    }
     ++tally.replies;
     return line_end + 1;
   }

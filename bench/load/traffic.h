@@ -53,10 +53,11 @@ class Traffic {
 struct ReplyTally {
   size_t replies = 0;
   size_t hits = 0;
+  size_t refusals = 0;  // Of text stores, for lack of memory.
 };
 
 // Takes the complete parts of replies off the front of `input`. Throws std::runtime_error at a
-// wrong value or an error.
+// wrong value, or at an error other than a refusal.
 ReplyTally CheckReplies(const TrafficShape& shape, std::string_view& input);
 
 }  // namespace larder
