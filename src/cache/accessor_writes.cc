@@ -264,7 +264,10 @@ WriteResult Accessor::Adjust(const HashedKey& key, const ArithmeticOptions& opti
   return NoMemory(context, writer);
 }
 
-void Accessor::AllowEvictions() { context_->evicts = true; }
+void Accessor::AllowEvictions() {
+  context_->evicts = true;
+  context_->evicts_protected = true;
+}
 
 WriteStatus Accessor::Restore(const HashedKey& key, const ItemAttributes& attributes,
                               ValueSource value) {

@@ -26,8 +26,8 @@
 namespace larder {
 
 // The queues of S3-FIFO, each spread over the lists of all bins. Probation is cold, then hot.
-enum class Queue : uint8_t { kProbation, kWarm, kTemp };
-inline constexpr size_t kQueueCount = 3;
+enum class Queue : uint8_t { kProbation, kWarm, kTemp, kNoExpiry };
+inline constexpr size_t kQueueCount = 4;
 
 template <typename T>
 struct ByQueue : std::array<T, kQueueCount> {
@@ -110,6 +110,7 @@ struct Context {
   Tick poor_sweeps_at = kLongAgo;
   uint32_t poor_sweeps = 0;            // During that tick.
   bool evicts = engine.config.evicts;  // To make room for its own items.
+  bool evicts_protected = false;       // Even those in noexp, when no others are left.
   bool index_lags = false;
   MissCause last_miss = MissCause::kAbsent;
 

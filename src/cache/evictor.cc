@@ -28,7 +28,8 @@ struct Survey {
 
 void SurveyBin(Context& context, Bin& bin, Survey& survey) {
   const SegmentPolicy policy(context, bin);
-  for (const Queue queue : {Queue::kProbation, Queue::kWarm, Queue::kTemp}) {
+  for (const Queue queue : {Queue::kProbation, Queue::kWarm, Queue::kTemp, Queue::kNoExpiry}) {
+    if (queue == Queue::kNoExpiry && !context.evicts_protected) continue;
     const Item* const oldest = policy.Oldest(queue);
     if (oldest == nullptr) continue;
     // A bin loses a whole page, and the fewer it has, the younger the items that go with it.
@@ -49,6 +50,11 @@ void SurveyBin(Context& context, Bin& bin, Survey& survey) {
 Queue ChooseQueue(Survey& survey) {
   const size_t probation = survey.queues[Queue::kProbation].bytes;
   const size_t warm = survey.queues[Queue::kWarm].bytes;
+  const size_t temp = survey.queues[Queue::kTemp].bytes;
+  // Protected items are in the survey only if they may be evicted.
+  if (probation + warm + temp == 0 && survey.queues[Queue::kNoExpiry].bytes > 0) {
+    return Queue::kNoExpiry;
+  }
   // Temporary items are left to expire, unless the only other choice is to refuse a store.
   if (probation + warm == 0) return Queue::kTemp;
   return probation * 100 > (probation + warm) * kProbationPercent ? Queue::kProbation
@@ -113,12 +119,12 @@ void Evictor::MakePlan() {
 
   const Queue queue = ChooseQueue(survey);
   const QueueSurvey& chosen = survey.queues[queue];
-  plan_ = {
-      .queue = queue,
-      .donor = chosen.oldest_bin,
-      .old_enough = static_cast<uint32_t>(chosen.oldest_age * kAgeTolerance),
-      // Temporary items are a last resort, to be reconsidered each time.
-      .bytes_left = queue == Queue::kTemp ? 1 : static_cast<int64_t>(engine.bytes_per_stamp())};
+  // A last resort is reconsidered each time.
+  const bool last_resort = queue == Queue::kTemp || queue == Queue::kNoExpiry;
+  plan_ = {.queue = queue,
+           .donor = chosen.oldest_bin,
+           .old_enough = static_cast<uint32_t>(chosen.oldest_age * kAgeTolerance),
+           .bytes_left = last_resort ? 1 : static_cast<int64_t>(engine.bytes_per_stamp())};
 }
 
 HOT_PATH OUT_OF_LINE bool Evictor::Step(Bin& bin, Queue queue, uint32_t min_age) {
@@ -163,8 +169,7 @@ void Evictor::PrefetchSuccessors(Bin& bin, const Item& item) {
 void Evictor::Evict(Item& item, uint64_t hash) {
   LockedChain chain(context_, hash, CacheCounter::kReclaimedForRoom);
   if (!chain.Holds(item)) return;  // Another thread was faster.
-  const Segment segment = item.segment();
-  if (segment == Segment::kNoExpiry) return;
+  if (item.segment() == Segment::kNoExpiry && !context_.evicts_protected) return;
   if (item.ExpiredAt(context_.now)) {
     chain.Remove(item, Departure::kExpired);
     return;

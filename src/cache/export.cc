@@ -54,7 +54,7 @@ void ExportItems(Context& context, FunctionRef<bool(const ItemView&)> visit) {
     if (!ExportTier(context, {Queue::kTemp, {Segment::kTemp}, read}, visit) ||
         !ExportTier(context, {Queue::kProbation, {Segment::kCold, Segment::kHot}, read}, visit) ||
         !ExportTier(context, {Queue::kWarm, {Segment::kWarm}, read}, visit) ||
-        !ExportTier(context, {Queue::kProbation, {Segment::kNoExpiry}, read}, visit)) {
+        !ExportTier(context, {Queue::kNoExpiry, {Segment::kNoExpiry}, read}, visit)) {
       return;
     }
   }

@@ -60,12 +60,9 @@ void LockedChain::Remove(Item& item, Departure departure) {
 void LockedChain::ChangeExpiry(Item& item, Tick expiry) {
   const bool sooner = expiry < item.expiry();
   item.set_expiry(expiry);
-  const auto set_apart = [](Segment segment) {
-    return segment == Segment::kTemp || segment == Segment::kNoExpiry;
-  };
   const Segment home = SegmentPolicy::Home(context_, expiry, /*proven=*/false);
   const Segment segment = item.segment();
-  const bool must_move = home != segment && (set_apart(home) || set_apart(segment));
+  const bool must_move = home != segment && (IsSetApart(home) || IsSetApart(segment));
   if (!sooner && !must_move) return;
 
   SegmentPolicy policy(context_, engine_.slabs.BinOf(item));

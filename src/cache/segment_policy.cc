@@ -8,7 +8,8 @@ constexpr size_t kHotPercentOfProbation = 10;
 
 Queue QueueOf(Segment segment) {
   if (segment == Segment::kWarm) return Queue::kWarm;
-  return segment == Segment::kTemp ? Queue::kTemp : Queue::kProbation;
+  if (segment == Segment::kTemp) return Queue::kTemp;
+  return segment == Segment::kNoExpiry ? Queue::kNoExpiry : Queue::kProbation;
 }
 
 }  // namespace
@@ -56,6 +57,7 @@ void SegmentPolicy::Move(Item& item, Segment segment) {
 Item* SegmentPolicy::Oldest(Queue queue) const {
   if (queue == Queue::kWarm) return lru_.oldest(Segment::kWarm);
   if (queue == Queue::kTemp) return lru_.oldest(Segment::kTemp);
+  if (queue == Queue::kNoExpiry) return lru_.oldest(Segment::kNoExpiry);
   Item* const cold = lru_.oldest(Segment::kCold);
   return cold != nullptr ? cold : lru_.oldest(Segment::kHot);
 }
@@ -68,13 +70,14 @@ uint32_t SegmentPolicy::Age(const Item& item, Queue queue) const {
 size_t SegmentPolicy::Bytes(Queue queue) const {
   if (queue == Queue::kWarm) return lru_.bytes(Segment::kWarm);
   if (queue == Queue::kTemp) return lru_.bytes(Segment::kTemp);
+  if (queue == Queue::kNoExpiry) return lru_.bytes(Segment::kNoExpiry);
   return lru_.bytes(Segment::kHot) + lru_.bytes(Segment::kCold);
 }
 
 bool SegmentPolicy::GiveSecondChance(Item& item) {
   const Segment segment = item.segment();
   const uint8_t hits = item.hits();
-  if (hits == 0 || segment == Segment::kTemp || !tuning_.segmented) return false;
+  if (hits == 0 || IsSetApart(segment) || !tuning_.segmented) return false;
   if (item.ExpiredAt(context_.now)) return false;
   item.set_hits(segment == Segment::kWarm ? hits - 1 : 0);
   Move(item, Segment::kWarm);

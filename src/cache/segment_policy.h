@@ -19,6 +19,10 @@
 
 namespace larder {
 
+constexpr bool IsSetApart(Segment segment) {
+  return segment == Segment::kTemp || segment == Segment::kNoExpiry;
+}
+
 // Applies the policy to one bin, for as long as it holds that bin's lock.
 class SCOPED_CAPABILITY SegmentPolicy {
  public:

@@ -71,6 +71,34 @@ TEST(ExportTest, ASmallerCacheKeepsTheMostUseful) {
   }
 }
 
+TEST(ExportTest, ASmallerCacheKeepsTheMostUsefulOfTheProtected) {
+  TestCache old({.evicts_items_without_ttl = false});
+  old.Fill("read", 500, 700);
+  for (size_t i = 0; i < 500; ++i) old.Get(KeyName("read", i));
+  old.Fill("older", 4000, 2000);
+  old.Fill("newer", 1000, 1000);
+  TestCache smaller({.memory_limit = 4 * kMiB, .evicts_items_without_ttl = false});
+  smaller.accessor().AllowEvictions();
+  CopyItems(old, smaller);
+  EXPECT_EQ(smaller.Kept("read", 500), 500);
+  EXPECT_EQ(smaller.Kept("newer", 1000), 1000);
+  EXPECT_TRUE(PassesAudit(smaller));
+}
+
+TEST(ExportTest, ASmallerCacheKeepsTheProtectedBeforeAllOthers) {
+  TestCache old({.evicts_items_without_ttl = false, .tuning = {.temporary_ttl = 60}});
+  old.Fill("protected", 2000, 1000);
+  old.Fill("brief", 2000, 1000, {.expiry = old.Expiry(30)});
+  old.Fill("read", 4000, 1000, {.expiry = old.Expiry(1000)});
+  for (size_t i = 0; i < 4000; ++i) old.Get(KeyName("read", i));
+  TestCache smaller({.memory_limit = 4 * kMiB,
+                     .evicts_items_without_ttl = false,
+                     .tuning = {.temporary_ttl = 60}});
+  smaller.accessor().AllowEvictions();
+  CopyItems(old, smaller);
+  EXPECT_EQ(smaller.Kept("protected", 2000), 2000);
+}
+
 TEST(ExportTest, LeavesOutTheDeadAndStopsWhenAsked) {
   TestCache cache;
   cache.Fill("flushed", 10, 1);

@@ -175,9 +175,9 @@ def test_new_cas_values_never_repeat_old_ones(start):
     assert len(set(seen)) == 900
 
 
-@pytest.mark.parametrize("flags", ["-m 8", "-m 8 -M"])
+@pytest.mark.parametrize("flags", ["", "-M", "-o expirezero_does_not_evict"])
 def test_with_less_memory_the_useful_items_are_kept(start, flags):
-    server = start("-m", "64")
+    server = start("-m", "64", *flags.split())
     client = server.connect()
     keys = [f"key{i}" for i in range(40_000)]
     client.set_many((key, bytes(1000)) for key in keys)
@@ -186,7 +186,7 @@ def test_with_less_memory_the_useful_items_are_kept(start, flags):
         assert len(client.get_many(useful)) == len(useful)
     assert server.stop() == 0
 
-    client = start(*flags.split()).connect()
+    client = start("-m", "8", *flags.split()).connect()
     assert 5000 < client.stats()["curr_items"] < 8400
     assert len(client.get_many(useful)) == len(useful)
     assert client.get(keys[-1]) and not client.get(keys[1])

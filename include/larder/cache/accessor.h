@@ -73,7 +73,7 @@ class Accessor {
   WriteResult Delete(const HashedKey& key, const DeleteOptions& options);
   WriteResult Adjust(const HashedKey& key, const ArithmeticOptions& options);
 
-  // Lets this accessor's stores evict even if the cache's do not, so that a load which does not fit
+  // Lets this accessor's stores evict what the cache's may not, so that a load which does not fit
   // keeps its last items and not its first.
   void AllowEvictions();
 
