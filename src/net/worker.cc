@@ -50,6 +50,9 @@ Worker::Worker(Commons& commons, EventLoop loop, std::unique_ptr<SessionFactory>
 Worker::~Worker() { Stop(); }
 
 void Worker::Start() {
+  // Under another allocator, such as a preloaded jemalloc, the first trim sets up the C library's.
+  // Two workers that did so at once would corrupt it.
+  malloc_trim(0);
   patrol_timer_.Every(kPatrolInterval);
   thread_ = std::thread([this] { Run(); });
 }
