@@ -6,6 +6,8 @@
 #include <glog/logging.h>
 
 #include <chrono>
+#include <cstdlib>
+#include <ctime>
 #include <optional>
 #include <string_view>
 #include <utility>
@@ -23,6 +25,13 @@ constexpr mode_t kLogFileMode = 0640;
 std::string_view SeverityPrefix(google::LogSeverity severity) {
   if (severity == google::GLOG_INFO) return "";
   return severity == google::GLOG_WARNING ? "larder: warning: " : "larder: ";
+}
+
+// glog asks for the local time at each line. Unless TZ is set, the C library then looks at the
+// zone's file again, on the thread that logs.
+void LoadTimeZoneOnce() {
+  setenv("TZ", ":/etc/localtime", /*replace=*/0);
+  tzset();
 }
 
 }  // namespace
@@ -57,6 +66,7 @@ class Log::Sink final : public google::LogSink {
 };
 
 Log::Log(const LogSettings& settings) {
+  LoadTimeZoneOnce();
   UniqueFd file;
   std::optional<Error> failure;
   if (!settings.file.empty()) {

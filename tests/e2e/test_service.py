@@ -8,6 +8,7 @@ import shutil
 import signal
 import socket
 import urllib.request
+from datetime import datetime
 from pathlib import Path
 
 import pytest
@@ -102,6 +103,13 @@ def test_a_daemon_that_cannot_start_says_why(server, tmp_path, pid_file, flags):
     assert result.returncode == 71
     assert "Address already in use" in result.stderr
     assert not pid_file.exists()
+
+
+def test_the_log_file_is_dated_in_the_zone_of_tz(start_larder, tmp_path):
+    log = tmp_path / "log"
+    assert start_larder("-v", "--logfile", log, env={"TZ": "EAST-9"}).stop() == 0
+    logged = datetime.fromisoformat(log.read_text()[:19] + "+09:00")
+    assert logged.timestamp() == pytest.approx(log.stat().st_mtime, abs=PATIENCE)
 
 
 @pytest.mark.parametrize("flags", [[], ["-o", "drop_privileges"]])

@@ -18,8 +18,8 @@ struct LogSettings {
   std::string file;
 };
 
-// One at a time in a process. LOG(INFO) lines appear as they are, LOG(WARNING) lines after
-// "larder: warning: " and LOG(ERROR) lines after "larder: ".
+// One at a time in a process, and made before other threads start. LOG(INFO) lines appear as they
+// are, LOG(WARNING) lines after "larder: warning: " and LOG(ERROR) lines after "larder: ".
 class Log {
  public:
   explicit Log(const LogSettings& settings);
