@@ -14,7 +14,7 @@ function(larder_python_test name labels)
 endfunction()
 
 # The end-to-end tests come first: ctest starts tests in this order, and these take longest.
-set(quick_e2e differential listings udp watch)
+set(quick_e2e differential listings login tls udp watch)
 if(LARDER_SANITIZE)
   set(pytest_selection -m "not resident_memory and not preloads_library")
 endif()
