@@ -35,18 +35,21 @@ class ModelRun : public EvictionObserver {
     model_.SetTime(cache_.now());
   }
 
-  void Run(size_t steps) {
-    for (size_t step = 1; step <= steps; ++step) {
+  // Some seeds need more than `least_steps` to get to what the scenario is about.
+  void Run(size_t least_steps) {
+    for (size_t step = 1; step <= least_steps || !ScenarioHappened(); ++step) {
+      ASSERT_LE(step, kMostSteps) << "no expiry, page move or memory pressure came about";
       Step();
       if (step % kStepsPerAudit == 0) Audit();
       ASSERT_FALSE(testing::Test::HasFailure()) << "at step " << step;
     }
+    Audit();  // It also ends the transfers.
     CompareEverything();
     ExpectNothingDeadRemains();
-    ExpectTheScenarioHappened();
   }
 
  private:
+  static constexpr size_t kMostSteps = 100'000;
   static constexpr size_t kStepsPerAudit = 500;
   static constexpr size_t kKeys = 12'000;
   static constexpr size_t kMostTransfers = 2;
@@ -226,12 +229,10 @@ class ModelRun : public EvictionObserver {
     EXPECT_TRUE(PassesAudit(cache_));
   }
 
-  void ExpectTheScenarioHappened() {
-    EXPECT_GT(cache_.Count(CacheCounter::kExpired), 0);
-    EXPECT_GT(cache_.Count(CacheCounter::kPagesVacated), 0);
-    if (scenario_.pressed) {
-      EXPECT_GT(evictions_ + refusals_, 0);
-    }
+  bool ScenarioHappened() {
+    return cache_.Count(CacheCounter::kExpired) > 0 &&
+           cache_.Count(CacheCounter::kPagesVacated) > 0 &&
+           (!scenario_.pressed || evictions_ + refusals_ > 0);
   }
 
   // The actions.
