@@ -4,7 +4,7 @@
 # the library larder_NAME.
 function(larder_part name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" USES)
-  file(GLOB sources CONFIGURE_DEPENDS *.cc)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
   list(FILTER sources EXCLUDE REGEX "/main\\.cc$")
   add_library(larder_${name} STATIC ${sources})
   target_include_directories(larder_${name} PUBLIC ${PROJECT_SOURCE_DIR}/include
@@ -22,7 +22,7 @@ endfunction()
 
 # larder_part_test(PART) builds tests/PART as the program PART_test.
 function(larder_part_test part)
-  file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/${part}/*.cc)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/${part}/*.cc)
   if(NOT sources OR NOT TARGET larder_${part})
     return()
   endif()
