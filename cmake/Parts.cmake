@@ -12,6 +12,22 @@ function(larder_part name)
   target_link_libraries(larder_${name} PUBLIC ${arg_USES})
 endfunction()
 
+# larder_layers(PART layer...) makes the build refuse an include that goes upward or sideways among
+# the part's folders. Layers are listed from the bottom; "a|b" is two folders side by side.
+function(larder_layers part)
+  set(script ${PROJECT_SOURCE_DIR}/cmake/CheckLayers.cmake)
+  file(GLOB_RECURSE files CONFIGURE_DEPENDS *.h *.cc)
+  add_custom_command(
+    OUTPUT layers.checked
+    COMMAND ${CMAKE_COMMAND} -DPART=${part} -DDIRECTORY=${CMAKE_CURRENT_SOURCE_DIR}
+            "-DLAYERS=${ARGN}" -P ${script}
+    COMMAND ${CMAKE_COMMAND} -E touch layers.checked
+    DEPENDS ${script} ${files}
+    COMMENT "Checking the layers of ${part}"
+    VERBATIM)
+  target_sources(larder_${part} PRIVATE layers.checked)
+endfunction()
+
 # larder_program(NAME PART) links the current directory's main.cc as NAME, at the top of the build.
 function(larder_program name part)
   add_executable(${name} main.cc)

@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "cache/slabs.h"
+#include "cache/core/slabs.h"
 
 namespace larder {
 namespace {

@@ -6,7 +6,7 @@
 #include <random>
 #include <vector>
 
-#include "cache/bucket_table.h"
+#include "cache/index/bucket_table.h"
 
 namespace larder {
 namespace {

@@ -4,14 +4,14 @@
 #include <random>
 #include <utility>
 
-#include "cache/audit.h"
-#include "cache/crawler.h"
-#include "cache/engine.h"
-#include "cache/evictor.h"
-#include "cache/export.h"
-#include "cache/maintainer.h"
-#include "cache/page_mover.h"
-#include "cache/reservation.h"
+#include "cache/background/crawler.h"
+#include "cache/background/maintainer.h"
+#include "cache/core/audit.h"
+#include "cache/core/engine.h"
+#include "cache/core/reservation.h"
+#include "cache/operations/export.h"
+#include "cache/reclaim/evictor.h"
+#include "cache/reclaim/page_mover.h"
 
 namespace larder {
 namespace {

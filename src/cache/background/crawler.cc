@@ -1,9 +1,9 @@
-#include "cache/crawler.h"
+#include "cache/background/crawler.h"
 
 #include <algorithm>
 #include <optional>
 
-#include "cache/sweep.h"
+#include "cache/reclaim/sweep.h"
 
 namespace larder {
 namespace {

@@ -1,12 +1,12 @@
-#ifndef LARDER_CACHE_CRAWLER_H_
-#define LARDER_CACHE_CRAWLER_H_
+#ifndef LARDER_CACHE_BACKGROUND_CRAWLER_H_
+#define LARDER_CACHE_BACKGROUND_CRAWLER_H_
 
 #include <array>
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
 
-#include "cache/engine.h"
+#include "cache/core/engine.h"
 
 namespace larder {
 
@@ -44,4 +44,4 @@ class Crawler {
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_CRAWLER_H_
+#endif  // LARDER_CACHE_BACKGROUND_CRAWLER_H_

@@ -1,11 +1,11 @@
-#include "cache/maintainer.h"
+#include "cache/background/maintainer.h"
 
 #include <algorithm>
 
-#include "cache/allocation.h"
-#include "cache/key_writer.h"
-#include "cache/page_mover.h"
-#include "cache/segment_policy.h"
+#include "cache/core/segment_policy.h"
+#include "cache/operations/key_writer.h"
+#include "cache/reclaim/allocation.h"
+#include "cache/reclaim/page_mover.h"
 
 namespace larder {
 namespace {

@@ -1,9 +1,9 @@
-#ifndef LARDER_CACHE_MAINTAINER_H_
-#define LARDER_CACHE_MAINTAINER_H_
+#ifndef LARDER_CACHE_BACKGROUND_MAINTAINER_H_
+#define LARDER_CACHE_BACKGROUND_MAINTAINER_H_
 
 #include <cstddef>
 
-#include "cache/engine.h"
+#include "cache/core/engine.h"
 
 namespace larder {
 
@@ -39,4 +39,4 @@ class Maintainer {
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_MAINTAINER_H_
+#endif  // LARDER_CACHE_BACKGROUND_MAINTAINER_H_

@@ -1,4 +1,4 @@
-#include "cache/audit.h"
+#include "cache/core/audit.h"
 
 #include <fmt/core.h>
 

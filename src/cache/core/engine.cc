@@ -1,4 +1,4 @@
-#include "cache/engine.h"
+#include "cache/core/engine.h"
 
 #include <algorithm>
 #include <utility>

@@ -4,8 +4,8 @@
 // Whoever starts from a bin, as eviction does, notes a key's hash, lets the bin go, and takes the
 // stripe. So room is never made while a stripe is held: a writer lets its key go, and tries again.
 
-#ifndef LARDER_CACHE_ENGINE_H_
-#define LARDER_CACHE_ENGINE_H_
+#ifndef LARDER_CACHE_CORE_ENGINE_H_
+#define LARDER_CACHE_CORE_ENGINE_H_
 
 #include <array>
 #include <atomic>
@@ -13,13 +13,13 @@
 #include <cstdint>
 #include <memory>
 
-#include "cache/due_pages.h"
-#include "cache/eviction_history.h"
-#include "cache/flush_schedule.h"
-#include "cache/index.h"
-#include "cache/key_hasher.h"
-#include "cache/slabs.h"
-#include "cache/tally.h"
+#include "cache/core/slabs.h"
+#include "cache/core/tally.h"
+#include "cache/index/flush_schedule.h"
+#include "cache/index/index.h"
+#include "cache/index/key_hasher.h"
+#include "cache/lru/eviction_history.h"
+#include "cache/slab/due_pages.h"
 #include "larder/base/background_thread.h"
 #include "larder/cache/cache.h"
 
@@ -123,4 +123,4 @@ struct Context {
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_ENGINE_H_
+#endif  // LARDER_CACHE_CORE_ENGINE_H_

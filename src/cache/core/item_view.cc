@@ -1,6 +1,6 @@
 #include "larder/cache/item_view.h"
 
-#include "cache/slabs.h"
+#include "cache/core/slabs.h"
 
 namespace larder {
 namespace {

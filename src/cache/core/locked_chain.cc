@@ -1,8 +1,8 @@
-#include "cache/locked_chain.h"
+#include "cache/core/locked_chain.h"
 
 #include <algorithm>
 
-#include "cache/segment_policy.h"
+#include "cache/core/segment_policy.h"
 #include "larder/base/inlining.h"
 
 namespace larder {

@@ -1,12 +1,12 @@
-#ifndef LARDER_CACHE_LOCKED_CHAIN_H_
-#define LARDER_CACHE_LOCKED_CHAIN_H_
+#ifndef LARDER_CACHE_CORE_LOCKED_CHAIN_H_
+#define LARDER_CACHE_CORE_LOCKED_CHAIN_H_
 
 #include <cstdint>
 #include <cstring>
 #include <optional>
 #include <string_view>
 
-#include "cache/engine.h"
+#include "cache/core/engine.h"
 
 namespace larder {
 
@@ -102,4 +102,4 @@ class LockedChain {
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_LOCKED_CHAIN_H_
+#endif  // LARDER_CACHE_CORE_LOCKED_CHAIN_H_

@@ -1,4 +1,4 @@
-#include "cache/reservation.h"
+#include "cache/core/reservation.h"
 
 #include <sys/resource.h>
 #include <unistd.h>

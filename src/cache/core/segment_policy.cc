@@ -1,4 +1,4 @@
-#include "cache/segment_policy.h"
+#include "cache/core/segment_policy.h"
 
 namespace larder {
 namespace {

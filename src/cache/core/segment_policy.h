@@ -9,13 +9,13 @@
 // A hit only raises a count in the item; the move happens when the item reaches the end of its
 // list. Items in temp and noexp stay where they are. In flat mode all others are in cold.
 
-#ifndef LARDER_CACHE_SEGMENT_POLICY_H_
-#define LARDER_CACHE_SEGMENT_POLICY_H_
+#ifndef LARDER_CACHE_CORE_SEGMENT_POLICY_H_
+#define LARDER_CACHE_CORE_SEGMENT_POLICY_H_
 
 #include <cstddef>
 #include <cstdint>
 
-#include "cache/engine.h"
+#include "cache/core/engine.h"
 
 namespace larder {
 
@@ -65,4 +65,4 @@ class SCOPED_CAPABILITY SegmentPolicy {
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_SEGMENT_POLICY_H_
+#endif  // LARDER_CACHE_CORE_SEGMENT_POLICY_H_

@@ -1,4 +1,4 @@
-#include "cache/slabs.h"
+#include "cache/core/slabs.h"
 
 #include <algorithm>
 #include <bit>

@@ -4,8 +4,8 @@
 // them, under one lock. A class starts with one bin and opens more as it grows, so that the
 // writers of a large class do not meet, and a small class leaves only one page partly used.
 
-#ifndef LARDER_CACHE_SLABS_H_
-#define LARDER_CACHE_SLABS_H_
+#ifndef LARDER_CACHE_CORE_SLABS_H_
+#define LARDER_CACHE_CORE_SLABS_H_
 
 #include <array>
 #include <atomic>
@@ -14,10 +14,10 @@
 #include <memory>
 #include <vector>
 
-#include "cache/chunk_pool.h"
-#include "cache/item.h"
-#include "cache/page_pool.h"
-#include "cache/segmented_lru.h"
+#include "cache/item/item.h"
+#include "cache/lru/segmented_lru.h"
+#include "cache/slab/chunk_pool.h"
+#include "cache/slab/page_pool.h"
 #include "larder/base/mutex.h"
 #include "larder/cache/geometry.h"
 
@@ -109,4 +109,4 @@ class Slabs {
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_SLABS_H_
+#endif  // LARDER_CACHE_CORE_SLABS_H_

@@ -1,4 +1,4 @@
-#include "cache/tally.h"
+#include "cache/core/tally.h"
 
 namespace larder {
 

@@ -1,5 +1,5 @@
-#ifndef LARDER_CACHE_TALLY_H_
-#define LARDER_CACHE_TALLY_H_
+#ifndef LARDER_CACHE_CORE_TALLY_H_
+#define LARDER_CACHE_CORE_TALLY_H_
 
 #include <array>
 #include <atomic>
@@ -69,4 +69,4 @@ class SizeCounts {
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_TALLY_H_
+#endif  // LARDER_CACHE_CORE_TALLY_H_

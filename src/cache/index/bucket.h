@@ -1,5 +1,5 @@
-#ifndef LARDER_CACHE_BUCKET_H_
-#define LARDER_CACHE_BUCKET_H_
+#ifndef LARDER_CACHE_INDEX_BUCKET_H_
+#define LARDER_CACHE_INDEX_BUCKET_H_
 
 #ifdef __SSE2__
 #include <emmintrin.h>
@@ -9,7 +9,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "cache/arena.h"
+#include "cache/item/arena.h"
 #include "larder/base/mutex.h"
 #include "larder/base/relaxed.h"
 
@@ -80,4 +80,4 @@ static_assert(sizeof(Bucket) == kCacheLineSize);
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_BUCKET_H_
+#endif  // LARDER_CACHE_INDEX_BUCKET_H_

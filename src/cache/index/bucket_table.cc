@@ -1,4 +1,4 @@
-#include "cache/bucket_table.h"
+#include "cache/index/bucket_table.h"
 
 #include <new>
 #include <optional>

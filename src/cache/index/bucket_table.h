@@ -2,8 +2,8 @@
 //
 // Every bucket of a chain but the last is full, and only a first bucket can be empty.
 
-#ifndef LARDER_CACHE_BUCKET_TABLE_H_
-#define LARDER_CACHE_BUCKET_TABLE_H_
+#ifndef LARDER_CACHE_INDEX_BUCKET_TABLE_H_
+#define LARDER_CACHE_INDEX_BUCKET_TABLE_H_
 
 #include <array>
 #include <atomic>
@@ -12,7 +12,7 @@
 #include <cstdint>
 #include <memory>
 
-#include "cache/bucket.h"
+#include "cache/index/bucket.h"
 #include "larder/base/mapping.h"
 
 namespace larder {
@@ -116,4 +116,4 @@ class Chain {
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_BUCKET_TABLE_H_
+#endif  // LARDER_CACHE_INDEX_BUCKET_TABLE_H_

@@ -1,4 +1,4 @@
-#include "cache/flush_schedule.h"
+#include "cache/index/flush_schedule.h"
 
 #include <algorithm>
 #include <limits>

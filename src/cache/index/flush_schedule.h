@@ -1,5 +1,5 @@
-#ifndef LARDER_CACHE_FLUSH_SCHEDULE_H_
-#define LARDER_CACHE_FLUSH_SCHEDULE_H_
+#ifndef LARDER_CACHE_INDEX_FLUSH_SCHEDULE_H_
+#define LARDER_CACHE_INDEX_FLUSH_SCHEDULE_H_
 
 #include <atomic>
 #include <cstdint>
@@ -47,4 +47,4 @@ class FlushSchedule {
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_FLUSH_SCHEDULE_H_
+#endif  // LARDER_CACHE_INDEX_FLUSH_SCHEDULE_H_

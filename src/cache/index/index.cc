@@ -1,10 +1,10 @@
-#include "cache/index.h"
+#include "cache/index/index.h"
 
 #include <algorithm>
 #include <bit>
 #include <utility>
 
-#include "cache/item.h"
+#include "cache/item/item.h"
 
 namespace larder {
 namespace {

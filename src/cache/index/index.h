@@ -5,8 +5,8 @@
 // where Locate says. A table that was outgrown keeps its addresses, as zeros, so that prefetching
 // needs no lock.
 
-#ifndef LARDER_CACHE_INDEX_H_
-#define LARDER_CACHE_INDEX_H_
+#ifndef LARDER_CACHE_INDEX_INDEX_H_
+#define LARDER_CACHE_INDEX_INDEX_H_
 
 #include <array>
 #include <atomic>
@@ -15,9 +15,9 @@
 #include <memory>
 #include <optional>
 
-#include "cache/arena.h"
-#include "cache/bucket_table.h"
-#include "cache/key_hasher.h"
+#include "cache/index/bucket_table.h"
+#include "cache/index/key_hasher.h"
+#include "cache/item/arena.h"
 #include "larder/base/mutex.h"
 
 namespace larder {
@@ -107,4 +107,4 @@ class Index {
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_INDEX_H_
+#endif  // LARDER_CACHE_INDEX_INDEX_H_

@@ -1,5 +1,5 @@
-#ifndef LARDER_CACHE_KEY_HASHER_H_
-#define LARDER_CACHE_KEY_HASHER_H_
+#ifndef LARDER_CACHE_INDEX_KEY_HASHER_H_
+#define LARDER_CACHE_INDEX_KEY_HASHER_H_
 
 #define XXH_INLINE_ALL
 #include <xxhash.h>
@@ -24,4 +24,4 @@ class KeyHasher {
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_KEY_HASHER_H_
+#endif  // LARDER_CACHE_INDEX_KEY_HASHER_H_

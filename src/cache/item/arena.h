@@ -1,5 +1,5 @@
-#ifndef LARDER_CACHE_ARENA_H_
-#define LARDER_CACHE_ARENA_H_
+#ifndef LARDER_CACHE_ITEM_ARENA_H_
+#define LARDER_CACHE_ITEM_ARENA_H_
 
 #include <bit>
 #include <cstddef>
@@ -49,4 +49,4 @@ class Arena {
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_ARENA_H_
+#endif  // LARDER_CACHE_ITEM_ARENA_H_

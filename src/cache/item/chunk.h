@@ -3,14 +3,14 @@
 // A chunk's state and its links are guarded by the lock of the bin that owns its page, except
 // that the links among an item's pieces belong to that item.
 
-#ifndef LARDER_CACHE_CHUNK_H_
-#define LARDER_CACHE_CHUNK_H_
+#ifndef LARDER_CACHE_ITEM_CHUNK_H_
+#define LARDER_CACHE_ITEM_CHUNK_H_
 
 #include <cstddef>
 #include <cstdint>
 #include <span>
 
-#include "cache/arena.h"
+#include "cache/item/arena.h"
 #include "larder/base/relaxed.h"
 #include "larder/cache/item_view.h"
 
@@ -93,4 +93,4 @@ static_assert(sizeof(Piece) == 32);
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_CHUNK_H_
+#endif  // LARDER_CACHE_ITEM_CHUNK_H_

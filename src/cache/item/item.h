@@ -8,8 +8,8 @@
 // else is written under the stripe lock. A large item's value never changes at all, and its chunks
 // are freed with its last reference, of which the index holds one.
 
-#ifndef LARDER_CACHE_ITEM_H_
-#define LARDER_CACHE_ITEM_H_
+#ifndef LARDER_CACHE_ITEM_ITEM_H_
+#define LARDER_CACHE_ITEM_ITEM_H_
 
 #include <algorithm>
 #include <atomic>
@@ -19,7 +19,7 @@
 #include <span>
 #include <string_view>
 
-#include "cache/chunk.h"
+#include "cache/item/chunk.h"
 #include "larder/base/numbers.h"
 #include "larder/base/relaxed.h"
 #include "larder/cache/item_view.h"
@@ -181,4 +181,4 @@ inline void PrefetchItemKey(const void* item) {
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_ITEM_H_
+#endif  // LARDER_CACHE_ITEM_ITEM_H_

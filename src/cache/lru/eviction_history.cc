@@ -1,4 +1,4 @@
-#include "cache/eviction_history.h"
+#include "cache/lru/eviction_history.h"
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
-#ifndef LARDER_CACHE_EVICTION_HISTORY_H_
-#define LARDER_CACHE_EVICTION_HISTORY_H_
+#ifndef LARDER_CACHE_LRU_EVICTION_HISTORY_H_
+#define LARDER_CACHE_LRU_EVICTION_HISTORY_H_
 
 #include <cstddef>
 #include <cstdint>
@@ -59,4 +59,4 @@ class EvictionHistory {
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_EVICTION_HISTORY_H_
+#endif  // LARDER_CACHE_LRU_EVICTION_HISTORY_H_

@@ -1,12 +1,12 @@
-#ifndef LARDER_CACHE_SEGMENTED_LRU_H_
-#define LARDER_CACHE_SEGMENTED_LRU_H_
+#ifndef LARDER_CACHE_LRU_SEGMENTED_LRU_H_
+#define LARDER_CACHE_LRU_SEGMENTED_LRU_H_
 
 #include <array>
 #include <cstddef>
 #include <cstdint>
 
-#include "cache/arena.h"
-#include "cache/item.h"
+#include "cache/item/arena.h"
+#include "cache/item/item.h"
 #include "larder/cache/item_view.h"
 
 namespace larder {
@@ -101,4 +101,4 @@ class SegmentedLru {
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_SEGMENTED_LRU_H_
+#endif  // LARDER_CACHE_LRU_SEGMENTED_LRU_H_

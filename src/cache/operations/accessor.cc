@@ -4,8 +4,8 @@
 
 #include <bit>
 
-#include "cache/locked_chain.h"
-#include "cache/segment_policy.h"
+#include "cache/core/locked_chain.h"
+#include "cache/core/segment_policy.h"
 #include "larder/base/inlining.h"
 #include "larder/cache/cache.h"
 

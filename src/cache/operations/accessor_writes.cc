@@ -4,8 +4,8 @@
 #include <array>
 #include <optional>
 
-#include "cache/key_writer.h"
-#include "cache/locked_chain.h"
+#include "cache/core/locked_chain.h"
+#include "cache/operations/key_writer.h"
 #include "larder/base/copy_bytes.h"
 #include "larder/base/inlining.h"
 #include "larder/base/numbers.h"

@@ -1,9 +1,9 @@
-#include "cache/export.h"
+#include "cache/operations/export.h"
 
 #include <initializer_list>
 #include <vector>
 
-#include "cache/sweep.h"
+#include "cache/reclaim/sweep.h"
 
 namespace larder {
 namespace {

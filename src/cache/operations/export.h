@@ -1,7 +1,7 @@
-#ifndef LARDER_CACHE_EXPORT_H_
-#define LARDER_CACHE_EXPORT_H_
+#ifndef LARDER_CACHE_OPERATIONS_EXPORT_H_
+#define LARDER_CACHE_OPERATIONS_EXPORT_H_
 
-#include "cache/engine.h"
+#include "cache/core/engine.h"
 
 namespace larder {
 
@@ -10,4 +10,4 @@ void ExportItems(Context& context, FunctionRef<bool(const ItemView&)> visit);
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_EXPORT_H_
+#endif  // LARDER_CACHE_OPERATIONS_EXPORT_H_

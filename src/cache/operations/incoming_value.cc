@@ -4,7 +4,7 @@
 #include <cstring>
 #include <utility>
 
-#include "cache/allocation.h"
+#include "cache/reclaim/allocation.h"
 
 namespace larder {
 namespace {

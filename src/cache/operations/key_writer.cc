@@ -1,8 +1,8 @@
-#include "cache/key_writer.h"
+#include "cache/operations/key_writer.h"
 
 #include <utility>
 
-#include "cache/segment_policy.h"
+#include "cache/core/segment_policy.h"
 #include "larder/base/copy_bytes.h"
 #include "larder/base/inlining.h"
 

@@ -1,12 +1,12 @@
-#ifndef LARDER_CACHE_KEY_WRITER_H_
-#define LARDER_CACHE_KEY_WRITER_H_
+#ifndef LARDER_CACHE_OPERATIONS_KEY_WRITER_H_
+#define LARDER_CACHE_OPERATIONS_KEY_WRITER_H_
 
 #include <cstddef>
 #include <cstdint>
 #include <optional>
 
-#include "cache/allocation.h"
-#include "cache/locked_chain.h"
+#include "cache/core/locked_chain.h"
+#include "cache/reclaim/allocation.h"
 #include "larder/cache/accessor.h"
 
 namespace larder {
@@ -72,4 +72,4 @@ bool IndexMayGrow(Engine& engine);
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_KEY_WRITER_H_
+#endif  // LARDER_CACHE_OPERATIONS_KEY_WRITER_H_

@@ -1,12 +1,12 @@
-#include "cache/allocation.h"
+#include "cache/reclaim/allocation.h"
 
 #include <algorithm>
 #include <optional>
 #include <thread>
 
-#include "cache/evictor.h"
-#include "cache/page_mover.h"
-#include "cache/sweep.h"
+#include "cache/reclaim/evictor.h"
+#include "cache/reclaim/page_mover.h"
+#include "cache/reclaim/sweep.h"
 #include "larder/base/inlining.h"
 
 namespace larder {

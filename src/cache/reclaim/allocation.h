@@ -2,14 +2,14 @@
 // page; a page freed by packing scattered items; the memory of flushed and expired items; and
 // only then that of the least useful live items.
 
-#ifndef LARDER_CACHE_ALLOCATION_H_
-#define LARDER_CACHE_ALLOCATION_H_
+#ifndef LARDER_CACHE_RECLAIM_ALLOCATION_H_
+#define LARDER_CACHE_RECLAIM_ALLOCATION_H_
 
 #include <cstddef>
 #include <cstdint>
 #include <memory>
 
-#include "cache/engine.h"
+#include "cache/core/engine.h"
 
 namespace larder {
 
@@ -40,4 +40,4 @@ bool MakeRoomForPage(Context& context);
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_ALLOCATION_H_
+#endif  // LARDER_CACHE_RECLAIM_ALLOCATION_H_

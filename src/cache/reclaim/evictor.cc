@@ -1,8 +1,8 @@
-#include "cache/evictor.h"
+#include "cache/reclaim/evictor.h"
 
-#include "cache/locked_chain.h"
-#include "cache/page_mover.h"
-#include "cache/segment_policy.h"
+#include "cache/core/locked_chain.h"
+#include "cache/core/segment_policy.h"
+#include "cache/reclaim/page_mover.h"
 #include "larder/base/inlining.h"
 
 namespace larder {

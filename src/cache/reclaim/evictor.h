@@ -4,12 +4,12 @@
 // A bin that needs a chunk gives up its own oldest item if that is nearly the oldest of all.
 // Otherwise the bin with the oldest items gives up a page's worth, and memory changes hands.
 
-#ifndef LARDER_CACHE_EVICTOR_H_
-#define LARDER_CACHE_EVICTOR_H_
+#ifndef LARDER_CACHE_RECLAIM_EVICTOR_H_
+#define LARDER_CACHE_RECLAIM_EVICTOR_H_
 
 #include <cstdint>
 
-#include "cache/engine.h"
+#include "cache/core/engine.h"
 
 namespace larder {
 
@@ -45,4 +45,4 @@ class Evictor {
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_EVICTOR_H_
+#endif  // LARDER_CACHE_RECLAIM_EVICTOR_H_

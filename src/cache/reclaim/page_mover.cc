@@ -1,9 +1,9 @@
-#include "cache/page_mover.h"
+#include "cache/reclaim/page_mover.h"
 
 #include <cstring>
 #include <optional>
 
-#include "cache/locked_chain.h"
+#include "cache/core/locked_chain.h"
 
 namespace larder {
 namespace {

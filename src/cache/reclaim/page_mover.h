@@ -1,10 +1,10 @@
 // Empties pages by moving their items to other chunks of the same bin. A moved item keeps its CAS
 // value, its expiry and its place in its list, so no client can tell.
 
-#ifndef LARDER_CACHE_PAGE_MOVER_H_
-#define LARDER_CACHE_PAGE_MOVER_H_
+#ifndef LARDER_CACHE_RECLAIM_PAGE_MOVER_H_
+#define LARDER_CACHE_RECLAIM_PAGE_MOVER_H_
 
-#include "cache/engine.h"
+#include "cache/core/engine.h"
 
 namespace larder {
 
@@ -20,4 +20,4 @@ bool PackAnyBin(Context& context, bool insist);
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_PAGE_MOVER_H_
+#endif  // LARDER_CACHE_RECLAIM_PAGE_MOVER_H_

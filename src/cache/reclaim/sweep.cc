@@ -1,10 +1,10 @@
-#include "cache/sweep.h"
+#include "cache/reclaim/sweep.h"
 
 #include <algorithm>
 #include <optional>
 #include <vector>
 
-#include "cache/locked_chain.h"
+#include "cache/core/locked_chain.h"
 
 namespace larder {
 namespace {

@@ -1,12 +1,12 @@
 // Frees dead items that no request has met. The crawler does this all along, and so does a writer
 // before it evicts anything. Each item freed also counts under `reclaims`.
 
-#ifndef LARDER_CACHE_SWEEP_H_
-#define LARDER_CACHE_SWEEP_H_
+#ifndef LARDER_CACHE_RECLAIM_SWEEP_H_
+#define LARDER_CACHE_RECLAIM_SWEEP_H_
 
 #include <cstddef>
 
-#include "cache/engine.h"
+#include "cache/core/engine.h"
 
 namespace larder {
 
@@ -28,4 +28,4 @@ SweepYield SweepPage(Context& context, PageId page, CacheCounter reclaims,
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_SWEEP_H_
+#endif  // LARDER_CACHE_RECLAIM_SWEEP_H_

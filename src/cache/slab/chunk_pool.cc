@@ -1,8 +1,8 @@
-#include "cache/chunk_pool.h"
+#include "cache/slab/chunk_pool.h"
 
 #include <sanitizer/asan_interface.h>
 
-#include "cache/item.h"
+#include "cache/item/item.h"
 #include "larder/base/inlining.h"
 
 namespace larder {

@@ -1,13 +1,13 @@
-#ifndef LARDER_CACHE_CHUNK_POOL_H_
-#define LARDER_CACHE_CHUNK_POOL_H_
+#ifndef LARDER_CACHE_SLAB_CHUNK_POOL_H_
+#define LARDER_CACHE_SLAB_CHUNK_POOL_H_
 
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
 
-#include "cache/chunk.h"
-#include "cache/page_pool.h"
+#include "cache/item/chunk.h"
+#include "cache/slab/page_pool.h"
 
 namespace larder {
 
@@ -69,4 +69,4 @@ class ChunkPool {
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_CHUNK_POOL_H_
+#endif  // LARDER_CACHE_SLAB_CHUNK_POOL_H_

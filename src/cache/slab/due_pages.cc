@@ -1,4 +1,4 @@
-#include "cache/due_pages.h"
+#include "cache/slab/due_pages.h"
 
 #include <algorithm>
 

@@ -1,11 +1,11 @@
-#ifndef LARDER_CACHE_DUE_PAGES_H_
-#define LARDER_CACHE_DUE_PAGES_H_
+#ifndef LARDER_CACHE_SLAB_DUE_PAGES_H_
+#define LARDER_CACHE_SLAB_DUE_PAGES_H_
 
 #include <atomic>
 #include <cstddef>
 #include <optional>
 
-#include "cache/page_pool.h"
+#include "cache/slab/page_pool.h"
 #include "larder/base/mutex.h"
 #include "larder/cache/timeline.h"
 
@@ -42,4 +42,4 @@ class DuePages {
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_DUE_PAGES_H_
+#endif  // LARDER_CACHE_SLAB_DUE_PAGES_H_

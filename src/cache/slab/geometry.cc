@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "cache/item.h"
+#include "cache/item/item.h"
 #include "larder/base/numbers.h"
 
 namespace larder {

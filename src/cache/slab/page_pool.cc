@@ -1,4 +1,4 @@
-#include "cache/page_pool.h"
+#include "cache/slab/page_pool.h"
 
 #include <sanitizer/asan_interface.h>
 

@@ -3,8 +3,8 @@
 // Pages are handed out lowest first and only below the limit, so that the resident part of the
 // range stays dense and can lie on huge pages. No page at or above high_water() is in use.
 
-#ifndef LARDER_CACHE_PAGE_POOL_H_
-#define LARDER_CACHE_PAGE_POOL_H_
+#ifndef LARDER_CACHE_SLAB_PAGE_POOL_H_
+#define LARDER_CACHE_SLAB_PAGE_POOL_H_
 
 #include <atomic>
 #include <cstddef>
@@ -12,7 +12,7 @@
 #include <limits>
 #include <optional>
 
-#include "cache/arena.h"
+#include "cache/item/arena.h"
 #include "larder/base/mapping.h"
 #include "larder/base/mutex.h"
 #include "larder/base/relaxed.h"
@@ -93,4 +93,4 @@ class PagePool {
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_PAGE_POOL_H_
+#endif  // LARDER_CACHE_SLAB_PAGE_POOL_H_

@@ -10,8 +10,8 @@
 #include <vector>
 
 #include "tests/cache/cache_testing.h"
-#include "tests/cache/linearizability.h"
-#include "tests/cache/threads.h"
+#include "tests/cache/concurrency/linearizability.h"
+#include "tests/cache/concurrency/threads.h"
 
 namespace larder {
 namespace {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "tests/cache/cache_testing.h"
-#include "tests/cache/threads.h"
+#include "tests/cache/concurrency/threads.h"
 
 namespace larder {
 namespace {

@@ -1,7 +1,7 @@
 // Decides whether what several threads saw of one key could have happened one call at a time.
 
-#ifndef LARDER_TESTS_CACHE_LINEARIZABILITY_H_
-#define LARDER_TESTS_CACHE_LINEARIZABILITY_H_
+#ifndef LARDER_TESTS_CACHE_CONCURRENCY_LINEARIZABILITY_H_
+#define LARDER_TESTS_CACHE_CONCURRENCY_LINEARIZABILITY_H_
 
 #include <algorithm>
 #include <cstddef>
@@ -99,4 +99,4 @@ class LinearizabilityCheck {
 
 }  // namespace larder
 
-#endif  // LARDER_TESTS_CACHE_LINEARIZABILITY_H_
+#endif  // LARDER_TESTS_CACHE_CONCURRENCY_LINEARIZABILITY_H_

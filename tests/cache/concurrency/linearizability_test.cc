@@ -1,4 +1,4 @@
-#include "tests/cache/linearizability.h"
+#include "tests/cache/concurrency/linearizability.h"
 
 #include <gtest/gtest.h>
 

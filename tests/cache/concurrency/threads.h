@@ -1,5 +1,5 @@
-#ifndef LARDER_TESTS_CACHE_THREADS_H_
-#define LARDER_TESTS_CACHE_THREADS_H_
+#ifndef LARDER_TESTS_CACHE_CONCURRENCY_THREADS_H_
+#define LARDER_TESTS_CACHE_CONCURRENCY_THREADS_H_
 
 #include <cstddef>
 #include <latch>
@@ -28,4 +28,4 @@ inline void OnAllThreads(Cache& cache, FunctionRef<void(size_t, Accessor&)> work
 
 }  // namespace larder
 
-#endif  // LARDER_TESTS_CACHE_THREADS_H_
+#endif  // LARDER_TESTS_CACHE_CONCURRENCY_THREADS_H_

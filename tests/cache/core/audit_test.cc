@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "cache/item.h"
-#include "cache/slabs.h"
+#include "cache/core/slabs.h"
+#include "cache/item/item.h"
 #include "tests/cache/cache_testing.h"
 
 namespace larder {

@@ -2,8 +2,8 @@
 #include <set>
 #include <string>
 
-#include "cache/bucket.h"
-#include "cache/chunk.h"
+#include "cache/index/bucket.h"
+#include "cache/item/chunk.h"
 #include "tests/cache/cache_testing.h"
 
 namespace larder {

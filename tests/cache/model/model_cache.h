@@ -1,7 +1,7 @@
 // The cache's rules on a std::map, written for plainness alone.
 
-#ifndef LARDER_TESTS_CACHE_MODEL_CACHE_H_
-#define LARDER_TESTS_CACHE_MODEL_CACHE_H_
+#ifndef LARDER_TESTS_CACHE_MODEL_MODEL_CACHE_H_
+#define LARDER_TESTS_CACHE_MODEL_MODEL_CACHE_H_
 
 #include <algorithm>
 #include <cstddef>
@@ -185,4 +185,4 @@ class ModelCache {
 
 }  // namespace larder
 
-#endif  // LARDER_TESTS_CACHE_MODEL_CACHE_H_
+#endif  // LARDER_TESTS_CACHE_MODEL_MODEL_CACHE_H_

@@ -12,7 +12,7 @@
 #include <unordered_set>
 
 #include "tests/cache/cache_testing.h"
-#include "tests/cache/model_cache.h"
+#include "tests/cache/model/model_cache.h"
 
 namespace larder {
 namespace {

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "cache/slabs.h"
+#include "cache/core/slabs.h"
 #include "tests/cache/cache_testing.h"
 
 namespace larder {

@@ -1,0 +1,33 @@
+# Fails if a file in one of a part's folders includes a header from a folder above or beside it.
+# Run with -P, and given PART, its DIRECTORY, and its LAYERS as larder_layers takes them.
+cmake_minimum_required(VERSION 3.22)
+
+set(faults "")
+set(below "")
+foreach(layer IN LISTS LAYERS)
+  string(REPLACE "|" ";" folders "${layer}")
+  foreach(folder IN LISTS folders)
+    file(GLOB_RECURSE files RELATIVE ${DIRECTORY} ${DIRECTORY}/${folder}/*)
+    foreach(file IN LISTS files)
+      file(STRINGS ${DIRECTORY}/${file} includes REGEX "^#include \"(${PART}|\\.\\.)/")
+      foreach(include IN LISTS includes)
+        string(REGEX REPLACE "^#include \"${PART}/([^/]*).*" "\\1" used "${include}")
+        if(NOT used STREQUAL folder AND NOT used IN_LIST below)
+          string(APPEND faults "\n  ${PART}/${file}: ${include}")
+        endif()
+      endforeach()
+    endforeach()
+  endforeach()
+  list(APPEND below ${folders})
+endforeach()
+
+file(GLOB entries RELATIVE ${DIRECTORY} ${DIRECTORY}/*)
+foreach(entry IN LISTS entries)
+  if(IS_DIRECTORY ${DIRECTORY}/${entry} AND NOT entry IN_LIST below)
+    string(APPEND faults "\n  ${PART}/${entry}/ is in no layer")
+  endif()
+endforeach()
+
+if(faults)
+  message(FATAL_ERROR "A folder may use only those in lower layers:${faults}")
+endif()
