@@ -3,8 +3,8 @@
 #include <array>
 #include <utility>
 
-#include "command/admin_commands.h"
-#include "command/key_commands.h"
+#include "command/admin/admin_commands.h"
+#include "command/keys/key_commands.h"
 #include "larder/base/numbers.h"
 
 namespace larder {

@@ -5,10 +5,10 @@
 #include <span>
 #include <string_view>
 
-#include "command/desk.h"
 #include "command/job.h"
-#include "command/large_store.h"
+#include "command/keys/large_store.h"
 #include "command/login.h"
+#include "command/worker_state.h"
 #include "larder/net/session.h"
 #include "larder/protocol/request_parser.h"
 

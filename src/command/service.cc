@@ -7,8 +7,8 @@
 #include <utility>
 
 #include "command/client_session.h"
-#include "command/desk.h"
-#include "command/stats.h"
+#include "command/stats/stats.h"
+#include "command/worker_state.h"
 
 namespace larder {
 namespace {

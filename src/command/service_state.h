@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <string_view>
 
-#include "command/prefix_stats.h"
+#include "command/observers/prefix_stats.h"
 #include "larder/command/service.h"
 #include "larder/insight/traffic_insight.h"
 

@@ -12,7 +12,7 @@
 #include "larder/base/c_ptr.h"
 #include "larder/base/result.h"
 #include "larder/base/unique_fd.h"
-#include "monitor/connection_warden.h"
+#include "monitor/connection_limiter.h"
 #include "monitor/routes.h"
 
 namespace larder {

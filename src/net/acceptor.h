@@ -8,7 +8,7 @@
 #include "larder/base/relaxed.h"
 #include "larder/net/event_loop.h"
 #include "larder/net/network_statistics.h"
-#include "net/commons.h"
+#include "net/network_state.h"
 
 namespace larder {
 

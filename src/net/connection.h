@@ -12,7 +12,7 @@
 #include "larder/base/relaxed.h"
 #include "larder/net/session.h"
 #include "net/buffer_pool.h"
-#include "net/commons.h"
+#include "net/network_state.h"
 #include "net/socket_io.h"
 
 namespace larder {

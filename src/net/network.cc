@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "net/acceptor.h"
-#include "net/commons.h"
+#include "net/network_state.h"
 #include "net/worker.h"
 
 namespace larder {

@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "larder/base/background_thread.h"
-#include "net/patrol.h"
+#include "net/timeouts.h"
 
 namespace larder {
 namespace {

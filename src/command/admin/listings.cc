@@ -7,7 +7,7 @@
 #include <string>
 #include <utility>
 
-#include "command/text_call.h"
+#include "command/admin/text_call.h"
 #include "larder/base/escape.h"
 
 namespace larder {

@@ -1,4 +1,4 @@
-#include "command/admin_commands.h"
+#include "command/admin/admin_commands.h"
 
 #include <fmt/core.h>
 #include <glog/logging.h>
@@ -7,8 +7,8 @@
 #include <array>
 #include <utility>
 
-#include "command/stats.h"
-#include "command/text_call.h"
+#include "command/admin/text_call.h"
+#include "command/stats/stats.h"
 #include "larder/base/escape.h"
 #include "larder/base/version.h"
 

@@ -1,4 +1,4 @@
-#include "net/patrol.h"
+#include "net/timeouts.h"
 
 #include <algorithm>
 #include <vector>

@@ -1,12 +1,12 @@
-#ifndef LARDER_COMMAND_LARGE_STORE_H_
-#define LARDER_COMMAND_LARGE_STORE_H_
+#ifndef LARDER_COMMAND_KEYS_LARGE_STORE_H_
+#define LARDER_COMMAND_KEYS_LARGE_STORE_H_
 
 #include <cstddef>
 #include <memory>
 #include <string>
 #include <string_view>
 
-#include "command/desk.h"
+#include "command/worker_state.h"
 #include "larder/cache/incoming_value.h"
 
 namespace larder {
@@ -37,4 +37,4 @@ class LargeStore {
 
 }  // namespace larder
 
-#endif  // LARDER_COMMAND_LARGE_STORE_H_
+#endif  // LARDER_COMMAND_KEYS_LARGE_STORE_H_

@@ -1,4 +1,4 @@
-#include "command/witness.h"
+#include "command/observers/request_observer.h"
 
 #include <fmt/core.h>
 #include <glog/logging.h>

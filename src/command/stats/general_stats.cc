@@ -7,7 +7,7 @@
 #include <array>
 #include <climits>
 
-#include "command/stats.h"
+#include "command/stats/stats.h"
 #include "larder/base/version.h"
 #include "larder/net/event_loop.h"
 

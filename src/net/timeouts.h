@@ -1,6 +1,6 @@
 // Which connections the server ends of its own accord.
-#ifndef LARDER_NET_PATROL_H_
-#define LARDER_NET_PATROL_H_
+#ifndef LARDER_NET_TIMEOUTS_H_
+#define LARDER_NET_TIMEOUTS_H_
 
 #include <chrono>
 #include <unordered_map>
@@ -23,4 +23,4 @@ void CloseOverdue(Workplace& workplace, std::unordered_map<int, Connection>& con
 
 }  // namespace larder
 
-#endif  // LARDER_NET_PATROL_H_
+#endif  // LARDER_NET_TIMEOUTS_H_

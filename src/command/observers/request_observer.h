@@ -1,9 +1,9 @@
-#ifndef LARDER_COMMAND_WITNESS_H_
-#define LARDER_COMMAND_WITNESS_H_
+#ifndef LARDER_COMMAND_OBSERVERS_REQUEST_OBSERVER_H_
+#define LARDER_COMMAND_OBSERVERS_REQUEST_OBSERVER_H_
 
 #include <cstdint>
 
-#include "command/desk.h"
+#include "command/worker_state.h"
 #include "larder/cache/operations.h"
 #include "larder/protocol/request.h"
 
@@ -40,4 +40,4 @@ class Witness {
 
 }  // namespace larder
 
-#endif  // LARDER_COMMAND_WITNESS_H_
+#endif  // LARDER_COMMAND_OBSERVERS_REQUEST_OBSERVER_H_

@@ -1,10 +1,10 @@
-#ifndef LARDER_COMMAND_KEY_COMMANDS_H_
-#define LARDER_COMMAND_KEY_COMMANDS_H_
+#ifndef LARDER_COMMAND_KEYS_KEY_COMMANDS_H_
+#define LARDER_COMMAND_KEYS_KEY_COMMANDS_H_
 
 #include <span>
 
-#include "command/desk.h"
-#include "command/witness.h"
+#include "command/observers/request_observer.h"
+#include "command/worker_state.h"
 #include "larder/base/output_queue.h"
 #include "larder/protocol/replies.h"
 #include "larder/protocol/request.h"
@@ -56,4 +56,4 @@ class KeyCommands {
 
 }  // namespace larder
 
-#endif  // LARDER_COMMAND_KEY_COMMANDS_H_
+#endif  // LARDER_COMMAND_KEYS_KEY_COMMANDS_H_

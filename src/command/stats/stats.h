@@ -1,6 +1,6 @@
 // The lists that `stats` answers with. Names, order and formats are memcached's: tools parse them.
-#ifndef LARDER_COMMAND_STATS_H_
-#define LARDER_COMMAND_STATS_H_
+#ifndef LARDER_COMMAND_STATS_STATS_H_
+#define LARDER_COMMAND_STATS_STATS_H_
 
 #include <optional>
 #include <string_view>
@@ -24,4 +24,4 @@ StatList SlabStats(ServiceState& service);
 
 }  // namespace larder
 
-#endif  // LARDER_COMMAND_STATS_H_
+#endif  // LARDER_COMMAND_STATS_STATS_H_

@@ -1,6 +1,6 @@
-#include "command/large_store.h"
+#include "command/keys/large_store.h"
 
-#include "command/key_commands.h"
+#include "command/keys/key_commands.h"
 #include "larder/protocol/words.h"
 
 namespace larder {

@@ -1,4 +1,4 @@
-#include "command/key_commands.h"
+#include "command/keys/key_commands.h"
 
 #include <array>
 #include <memory>

@@ -1,12 +1,12 @@
-#ifndef LARDER_COMMAND_TEXT_CALL_H_
-#define LARDER_COMMAND_TEXT_CALL_H_
+#ifndef LARDER_COMMAND_ADMIN_TEXT_CALL_H_
+#define LARDER_COMMAND_ADMIN_TEXT_CALL_H_
 
 #include <cstddef>
 #include <optional>
 #include <string_view>
 #include <vector>
 
-#include "command/admin_commands.h"
+#include "command/admin/admin_commands.h"
 #include "larder/base/numbers.h"
 #include "larder/protocol/replies.h"
 #include "larder/protocol/words.h"
@@ -64,4 +64,4 @@ void RunWatch(TextCall& call);
 
 }  // namespace larder
 
-#endif  // LARDER_COMMAND_TEXT_CALL_H_
+#endif  // LARDER_COMMAND_ADMIN_TEXT_CALL_H_

@@ -1,4 +1,4 @@
-#include "command/stats.h"
+#include "command/stats/stats.h"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "command/prefix_stats.h"
+#include "command/observers/prefix_stats.h"
 
 #include <fmt/core.h>
 

@@ -5,8 +5,8 @@
 // each connection's bufferevent and keeps a reference to it: evhttp has let go when the callbacks
 // are gone. A connection is ended by telling evhttp that it has timed out.
 
-#ifndef LARDER_MONITOR_CONNECTION_WARDEN_H_
-#define LARDER_MONITOR_CONNECTION_WARDEN_H_
+#ifndef LARDER_MONITOR_CONNECTION_LIMITER_H_
+#define LARDER_MONITOR_CONNECTION_LIMITER_H_
 
 #include <event2/bufferevent.h>
 #include <event2/event.h>
@@ -56,4 +56,4 @@ class ConnectionWarden {
 
 }  // namespace larder
 
-#endif  // LARDER_MONITOR_CONNECTION_WARDEN_H_
+#endif  // LARDER_MONITOR_CONNECTION_LIMITER_H_

@@ -1,9 +1,9 @@
 // The commands that concern the server as a whole, rather than one key.
-#ifndef LARDER_COMMAND_ADMIN_COMMANDS_H_
-#define LARDER_COMMAND_ADMIN_COMMANDS_H_
+#ifndef LARDER_COMMAND_ADMIN_ADMIN_COMMANDS_H_
+#define LARDER_COMMAND_ADMIN_ADMIN_COMMANDS_H_
 
-#include "command/desk.h"
 #include "command/job.h"
+#include "command/worker_state.h"
 #include "larder/base/output_queue.h"
 #include "larder/protocol/request.h"
 
@@ -19,4 +19,4 @@ Sequel RunBinaryCommand(Desk& desk, const Request& request, OutputQueue& out);
 
 }  // namespace larder
 
-#endif  // LARDER_COMMAND_ADMIN_COMMANDS_H_
+#endif  // LARDER_COMMAND_ADMIN_ADMIN_COMMANDS_H_

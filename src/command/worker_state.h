@@ -1,5 +1,5 @@
-#ifndef LARDER_COMMAND_DESK_H_
-#define LARDER_COMMAND_DESK_H_
+#ifndef LARDER_COMMAND_WORKER_STATE_H_
+#define LARDER_COMMAND_WORKER_STATE_H_
 
 #include "command/service_state.h"
 #include "larder/cache/accessor.h"
@@ -21,4 +21,4 @@ struct Desk {
 
 }  // namespace larder
 
-#endif  // LARDER_COMMAND_DESK_H_
+#endif  // LARDER_COMMAND_WORKER_STATE_H_

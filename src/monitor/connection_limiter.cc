@@ -1,4 +1,4 @@
-#include "monitor/connection_warden.h"
+#include "monitor/connection_limiter.h"
 
 #include <event2/buffer.h>
 

@@ -1,6 +1,6 @@
 // What the acceptor and all workers share. No request writes to any of it.
-#ifndef LARDER_NET_COMMONS_H_
-#define LARDER_NET_COMMONS_H_
+#ifndef LARDER_NET_NETWORK_STATE_H_
+#define LARDER_NET_NETWORK_STATE_H_
 
 #include <atomic>
 #include <cstddef>
@@ -62,4 +62,4 @@ struct Arrival {
 
 }  // namespace larder
 
-#endif  // LARDER_NET_COMMONS_H_
+#endif  // LARDER_NET_NETWORK_STATE_H_

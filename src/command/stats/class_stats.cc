@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <string>
 
-#include "command/stats.h"
+#include "command/stats/stats.h"
 
 namespace larder {
 namespace {

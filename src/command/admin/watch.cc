@@ -4,7 +4,7 @@
 #include <array>
 #include <utility>
 
-#include "command/text_call.h"
+#include "command/admin/text_call.h"
 
 namespace larder {
 namespace {
