@@ -43,26 +43,26 @@ void RecordLatency(TrafficProbe& probe, std::span<const Request> requests, Nanos
 
 }  // namespace
 
-ClientSession::ClientSession(Desk& desk, const Peer& peer)
-    : desk_(desk),
+ClientSession::ClientSession(WorkerState& worker, const Peer& peer)
+    : worker_(worker),
       fd_(peer.fd),
       datagram_(peer.transport == Transport::kUdp),
-      parser_(peer.protocol, /*needs_login=*/desk.service.settings.authenticator != nullptr) {}
+      parser_(peer.protocol, /*needs_login=*/worker.service.settings.authenticator != nullptr) {}
 
 void ClientSession::Anticipate(std::string_view input) {
   if (input.size() > kLongestAnticipatedInput || large_store_ || job_) return;
-  RequestBatch& batch = desk_.batch;
+  RequestBatch& batch = worker_.batch;
   batch.Clear(1);
   RequestParser(parser_).Parse(input, batch);
   if (batch.requests().empty() || !HasItemKey(batch.requests().front().command)) return;
   const Request& request = batch.requests().front();
-  anticipated_hash_ = desk_.cache.Hash(request.key).hash;
-  desk_.cache.PrefetchBucket(anticipated_hash_, request.command == Command::kStore);
+  anticipated_hash_ = worker_.cache.Hash(request.key).hash;
+  worker_.cache.PrefetchBucket(anticipated_hash_, request.command == Command::kStore);
 }
 
 void ClientSession::AnticipateFurther() {
   if (const uint64_t hash = std::exchange(anticipated_hash_, 0); hash != 0) {
-    desk_.cache.PrefetchItems({&hash, 1});
+    worker_.cache.PrefetchItems({&hash, 1});
   }
 }
 
@@ -73,10 +73,10 @@ Turn ClientSession::Serve(std::string_view input, OutputQueue& out) {
 }
 
 NextTurn ClientSession::Advance(std::string_view& input, OutputQueue& out) {
-  const Clock& clock = desk_.service.clock;
-  RequestBatch& batch = desk_.batch;
+  const Clock& clock = worker_.service.clock;
+  RequestBatch& batch = worker_.batch;
   const size_t enough_output = out.size() + kOutputPerTurn;  // UDP keeps earlier turns' output.
-  for (size_t allowance = desk_.service.settings.requests_per_turn; !closing_;) {
+  for (size_t allowance = worker_.service.settings.requests_per_turn; !closing_;) {
     if (job_) {
       if (job_->endless()) input.remove_prefix(input.size());
       if (const NextTurn next = job_->Step(out); next != NextTurn::kOnInput) return next;
@@ -90,14 +90,14 @@ NextTurn ClientSession::Advance(std::string_view& input, OutputQueue& out) {
     if (input.empty()) return NextTurn::kOnInput;
     if (allowance == 0 || out.size() >= enough_output) return NextTurn::kAtOnce;
 
-    const bool timed = desk_.probe.ShouldTime();
+    const bool timed = worker_.probe.ShouldTime();
     const Nanoseconds start = timed ? clock.Elapsed() : Nanoseconds();
     batch.Clear(allowance);
     input.remove_prefix(parser_.Parse(input, batch));
     if (batch.requests().empty()) return NextTurn::kOnInput;
     RunBatch(batch.requests(), out);
     allowance -= batch.requests().size();
-    if (timed) RecordLatency(desk_.probe, batch.requests(), clock.Elapsed() - start);
+    if (timed) RecordLatency(worker_.probe, batch.requests(), clock.Elapsed() - start);
   }
   return NextTurn::kClose;
 }
@@ -105,7 +105,7 @@ NextTurn ClientSession::Advance(std::string_view& input, OutputQueue& out) {
 void ClientSession::RunBatch(std::span<const Request> requests, OutputQueue& out) {
   const Request& last = requests.back();
   const bool last_is_plain = last.command <= Command::kRefusal && !last.value_follows;
-  KeyCommands(desk_, fd_, out).Run(requests.first(requests.size() - (last_is_plain ? 0 : 1)));
+  KeyCommands(worker_, fd_, out).Run(requests.first(requests.size() - (last_is_plain ? 0 : 1)));
   closing_ = last.closes;
   if (last_is_plain) return;
   if (last.value_follows) {
@@ -116,30 +116,31 @@ void ClientSession::RunBatch(std::span<const Request> requests, OutputQueue& out
 }
 
 void ClientSession::StartLargeStore(const Request& request, OutputQueue& out) {
-  if (desk_.cache.Fits(request.key.size(), request.flags, request.value_size)) {
-    large_store_ = std::make_unique<LargeStore>(desk_, request);
+  if (worker_.cache.Fits(request.key.size(), request.flags, request.value_size)) {
+    large_store_ = std::make_unique<LargeStore>(worker_, request);
     return;
   }
-  KeyCommands(desk_, fd_, out).RefuseTooLarge(request);
+  KeyCommands(worker_, fd_, out).RefuseTooLarge(request);
   parser_.Discard(request.value_size + LargeStore::TrailerOf(request).size());
 }
 
 void ClientSession::RunOther(const Request& request, OutputQueue& out) {
   if (request.command == Command::kTextLogin || request.command >= Command::kSaslMechanisms) {
-    if (const std::optional<bool> admitted = login_.Answer(desk_.service, request, out)) {
+    if (const std::optional<bool> admitted = login_.Answer(worker_.service, request, out)) {
       parser_.SetAdmitted(*admitted);
     }
     return;
   }
-  Sequel sequel = request.command == Command::kTextLine
-                      ? RunTextCommand(desk_, request, {.fd = fd_, .datagram = datagram_}, out)
-                      : RunBinaryCommand(desk_, request, out);
-  job_ = std::move(sequel.job);
-  closing_ = sequel.closes;
+  FollowUp follow_up =
+      request.command == Command::kTextLine
+          ? RunTextCommand(worker_, request, {.fd = fd_, .datagram = datagram_}, out)
+          : RunBinaryCommand(worker_, request, out);
+  job_ = std::move(follow_up.job);
+  closing_ = follow_up.closes;
 }
 
 size_t ClientSession::ValueSpace(std::span<iovec> parts) {
-  desk_.cache.ReadClock();  // Making room may have to tell which items have expired.
+  worker_.cache.ReadClock();  // Making room may have to tell which items have expired.
   return large_store_->value().Space(parts);
 }
 

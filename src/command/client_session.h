@@ -17,7 +17,7 @@ namespace larder {
 // One client's conversation: it parses a batch, runs it, and goes on until its turn is over.
 class ClientSession final : public Session {
  public:
-  ClientSession(Desk& desk, const Peer& peer);
+  ClientSession(WorkerState& worker, const Peer& peer);
 
   void Anticipate(std::string_view input) override;
   void AnticipateFurther() override;
@@ -34,7 +34,7 @@ class ClientSession final : public Session {
   void StartLargeStore(const Request& request, OutputQueue& out);
   void RunOther(const Request& request, OutputQueue& out);
 
-  Desk& desk_;
+  WorkerState& worker_;
   const int fd_;
   const bool datagram_;
   bool closing_ = false;

@@ -22,7 +22,7 @@ class Job {
 };
 
 // What a command leaves for its session to do.
-struct Sequel {
+struct FollowUp {
   std::unique_ptr<Job> job;
   bool closes = false;
 };

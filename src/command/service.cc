@@ -26,21 +26,21 @@ const char* NameOf(CloseReason reason) {
 
 class ClientSessionFactory final : public SessionFactory {
  public:
-  explicit ClientSessionFactory(ServiceState& service) : desk_(service) {}
+  explicit ClientSessionFactory(ServiceState& service) : worker_(service) {}
 
   std::unique_ptr<Session> Open(const Peer& peer) override {
-    EventLog& events = desk_.service.events;
+    EventLog& events = worker_.service.events;
     if (peer.transport != Transport::kUdp && events.Wants(kConnectionStream)) {
       events.Publish(kConnectionStream,
                      fmt::format("type=conn_new {} cfd={}", RemoteFields(peer), peer.fd));
     }
-    return std::make_unique<ClientSession>(desk_, peer);
+    return std::make_unique<ClientSession>(worker_, peer);
   }
 
   void OnClosed(const Peer& peer, CloseReason reason, std::string_view detail) override {
-    LOG_IF(INFO, desk_.service.verbosity > (reason == CloseReason::kNormal ? 1 : 0))
+    LOG_IF(INFO, worker_.service.verbosity > (reason == CloseReason::kNormal ? 1 : 0))
         << fmt::format("<{} connection closed: {} {}", peer.fd, NameOf(reason), detail);
-    EventLog& events = desk_.service.events;
+    EventLog& events = worker_.service.events;
     if (!events.Wants(kConnectionStream)) return;
     if (reason == CloseReason::kTlsError) {
       events.Publish(kConnectionStream,
@@ -50,10 +50,10 @@ class ClientSessionFactory final : public SessionFactory {
                                                   RemoteFields(peer), NameOf(reason), peer.fd));
   }
 
-  bool NeedsMemoryBack() const override { return desk_.service.cache.starved(); }
+  bool NeedsMemoryBack() const override { return worker_.service.cache.starved(); }
 
  private:
-  Desk desk_;
+  WorkerState worker_;
 };
 
 }  // namespace

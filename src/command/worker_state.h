@@ -9,8 +9,8 @@
 namespace larder {
 
 // What the sessions of one worker share, one turn at a time.
-struct Desk {
-  explicit Desk(ServiceState& shared)
+struct WorkerState {
+  explicit WorkerState(ServiceState& shared)
       : service(shared), cache(shared.cache), probe(shared.insight) {}
 
   ServiceState& service;

@@ -22,7 +22,7 @@ bool IsFlooded(const evbuffer* input) {
   return evbuffer_get_length(input) > 2 * kMaxHttpRequestBytes;
 }
 
-void PatrolIfFlooded(evbuffer* input, const evbuffer_cb_info* /*change*/, void* timer) {
+void EnforceIfFlooded(evbuffer* input, const evbuffer_cb_info* /*change*/, void* timer) {
   if (IsFlooded(input)) event_active(static_cast<event*>(timer), EV_TIMEOUT, 0);
 }
 
@@ -33,47 +33,51 @@ timeval ToTimeval(std::chrono::nanoseconds time) {
 
 }  // namespace
 
-ConnectionWarden::ConnectionWarden(event_base* base, const HttpLimits& limits)
+ConnectionLimiter::ConnectionLimiter(event_base* base, const HttpLimits& limits)
     : base_(base),
       limits_(limits),
       timer_(evtimer_new(
           base,
           [](evutil_socket_t, short, void* self) {
-            auto& warden = *static_cast<ConnectionWarden*>(self);
-            warden.Patrol(warden.limits_.connections);
+            auto& limiter = *static_cast<ConnectionLimiter*>(self);
+            limiter.EnforceLimits(limiter.limits_.connections);
           },
           this)) {}
 
-bufferevent* ConnectionWarden::Admit() {
-  Patrol(limits_.connections - 1);
+bufferevent* ConnectionLimiter::Admit() {
+  EnforceLimits(limits_.connections - 1);
   if (timer_ == nullptr) return nullptr;
   bufferevent* const stream = bufferevent_socket_new(base_, -1, BEV_OPT_CLOSE_ON_FREE);
   if (stream == nullptr) return nullptr;
-  evbuffer_add_cb(bufferevent_get_input(stream), PatrolIfFlooded, timer_.get());
+  evbuffer_add_cb(bufferevent_get_input(stream), EnforceIfFlooded, timer_.get());
   bufferevent_incref(stream);
-  wards_.push_back({CPtr<bufferevent, bufferevent_decref>(stream),
-                    std::chrono::steady_clock::now() + limits_.lifetime});
+  connections_.push_back({CPtr<bufferevent, bufferevent_decref>(stream),
+                          std::chrono::steady_clock::now() + limits_.lifetime});
   SetTimer();
   return stream;
 }
 
-void ConnectionWarden::Patrol(size_t room) {
-  for (const Ward& ward : wards_) {
-    bufferevent* const stream = ward.stream.get();
+void ConnectionLimiter::EnforceLimits(size_t room) {
+  for (const OpenConnection& connection : connections_) {
+    bufferevent* const stream = connection.stream.get();
     if (IsFlooded(bufferevent_get_input(stream))) bufferevent_trigger_event(stream, kTimedOut, 0);
   }
-  std::erase_if(wards_, [](const Ward& ward) { return IsAbandoned(ward.stream.get()); });
+  std::erase_if(connections_, [](const OpenConnection& connection) {
+    return IsAbandoned(connection.stream.get());
+  });
   const Deadline now = std::chrono::steady_clock::now();
-  while (!wards_.empty() && (wards_.size() > room || wards_.front().deadline <= now)) {
-    bufferevent_trigger_event(wards_.front().stream.get(), kTimedOut, 0);
-    wards_.pop_front();
+  while (!connections_.empty() &&
+         (connections_.size() > room || connections_.front().deadline <= now)) {
+    bufferevent_trigger_event(connections_.front().stream.get(), kTimedOut, 0);
+    connections_.pop_front();
   }
   SetTimer();
 }
 
-void ConnectionWarden::SetTimer() {
-  if (wards_.empty()) return;
-  const std::chrono::nanoseconds left = wards_.front().deadline - std::chrono::steady_clock::now();
+void ConnectionLimiter::SetTimer() {
+  if (connections_.empty()) return;
+  const std::chrono::nanoseconds left =
+      connections_.front().deadline - std::chrono::steady_clock::now();
   const timeval wait = ToTimeval(std::max(left, {}));
   evtimer_add(timer_.get(), &wait);
 }

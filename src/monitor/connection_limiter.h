@@ -1,7 +1,7 @@
 // Bounds the number and the life of evhttp's connections, which libevent 2.1 cannot do itself: its
 // timeout starts again with every byte.
 //
-// evhttp does not say when it ends a connection that never sent a request. So the warden makes
+// evhttp does not say when it ends a connection that never sent a request. So the limiter makes
 // each connection's bufferevent and keeps a reference to it: evhttp has let go when the callbacks
 // are gone. A connection is ended by telling evhttp that it has timed out.
 
@@ -28,30 +28,30 @@ struct HttpLimits {
 };
 
 // For the loop's thread.
-class ConnectionWarden {
+class ConnectionLimiter {
  public:
-  ConnectionWarden(event_base* base, const HttpLimits& limits);
-  ConnectionWarden(const ConnectionWarden&) = delete;
-  ConnectionWarden& operator=(const ConnectionWarden&) = delete;
+  ConnectionLimiter(event_base* base, const HttpLimits& limits);
+  ConnectionLimiter(const ConnectionLimiter&) = delete;
+  ConnectionLimiter& operator=(const ConnectionLimiter&) = delete;
 
   // For evhttp_set_bevcb(). Null if memory is short.
   bufferevent* Admit();
 
  private:
   using Deadline = std::chrono::steady_clock::time_point;
-  struct Ward {
+  struct OpenConnection {
     CPtr<bufferevent, bufferevent_decref> stream;
     Deadline deadline;
   };
 
   // Forgets the closed connections, and ends those that flood, are too old or exceed `room`.
-  void Patrol(size_t room);
+  void EnforceLimits(size_t room);
   void SetTimer();
 
   event_base* const base_;
   const HttpLimits limits_;
   const CPtr<event, event_free> timer_;
-  std::deque<Ward> wards_;  // Oldest first.
+  std::deque<OpenConnection> connections_;  // Oldest first.
 };
 
 }  // namespace larder

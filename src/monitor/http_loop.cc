@@ -42,7 +42,7 @@ HttpLoop::HttpLoop(CPtr<event_base, event_base_free> base, const HttpLimits& lim
     : handler_(std::move(handler)),
       security_policy_(ContentSecurityPolicy()),
       base_(std::move(base)),
-      warden_(base_.get(), limits) {}
+      limiter_(base_.get(), limits) {}
 
 bool HttpLoop::WatchForStop() {
   stop_fd_.Reset(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK));
@@ -62,8 +62,8 @@ bool HttpLoop::Listen(UniqueFd listener) {
   evhttp_set_allowed_methods(http_.get(), UINT16_MAX);  // To answer 405 where evhttp says 501.
   evhttp_set_bevcb(
       http_.get(),
-      [](event_base*, void* warden) { return static_cast<ConnectionWarden*>(warden)->Admit(); },
-      &warden_);
+      [](event_base*, void* limiter) { return static_cast<ConnectionLimiter*>(limiter)->Admit(); },
+      &limiter_);
   evhttp_set_gencb(
       http_.get(),
       [](evhttp_request* request, void* self) { static_cast<HttpLoop*>(self)->Answer(request); },

@@ -43,7 +43,7 @@ class HttpLoop {
   const CPtr<event_base, event_base_free> base_;
   UniqueFd stop_fd_;
   CPtr<event, event_free> stop_event_;
-  ConnectionWarden warden_;
+  ConnectionLimiter limiter_;
   CPtr<evhttp, evhttp_free> http_;
 };
 

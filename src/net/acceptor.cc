@@ -18,9 +18,9 @@ bool HostIsOutOfResources(int error) {
 
 }  // namespace
 
-Acceptor::Acceptor(Commons& commons, const std::vector<Listener>& listeners, EventLoop& loop,
-                   std::function<void(Arrival)> hand_over)
-    : commons_(commons), hand_over_(std::move(hand_over)), retry_(loop, [this] { TryToResume(); }) {
+Acceptor::Acceptor(NetworkState& shared, const std::vector<Listener>& listeners, EventLoop& loop,
+                   std::function<void(AcceptedSocket)> hand_over)
+    : shared_(shared), hand_over_(std::move(hand_over)), retry_(loop, [this] { TryToResume(); }) {
   for (const Listener& listener : listeners) {
     if (listener.transport != Transport::kUdp) doors_.emplace_back(*this, listener, loop);
   }
@@ -39,40 +39,40 @@ void Acceptor::Stop() {
 void Acceptor::AcceptFrom(const Listener& listener) {
   if (MustWaitForPlace()) return Pause();
   for (int accepts = 0; accepts < kAcceptsPerTurn && !MustWaitForPlace(); ++accepts) {
-    Arrival arrival{.listener = &listener, .place = Share(commons_.connections)};
+    AcceptedSocket client{.listener = &listener, .place = Share(shared_.connections)};
     socklen_t size = SocketAddress::kCapacity;
     const int fd =
-        accept4(listener.fd.get(), arrival.address.raw(), &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
+        accept4(listener.fd.get(), client.address.raw(), &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
     if (fd < 0) {
       if (HostIsOutOfResources(errno)) Pause();
       return;
     }
-    arrival.fd.Reset(fd);
-    if (arrival.place.GrowTo(1, commons_.settings.connection_limit)) {
+    client.fd.Reset(fd);
+    if (client.place.GrowTo(1, shared_.settings.connection_limit)) {
       counters_.Add(NetworkCounter::kAccepted);
-      hand_over_(std::move(arrival));
+      hand_over_(std::move(client));
     } else {
-      Reject(arrival);
+      Reject(client);
     }
   }
 }
 
-void Acceptor::Reject(const Arrival& arrival) {
+void Acceptor::Reject(const AcceptedSocket& client) {
   counters_.Add(NetworkCounter::kRejected);
-  const std::string& words = commons_.settings.rejection;
-  send(arrival.fd.get(), words.data(), words.size(), MSG_NOSIGNAL);
+  const std::string& words = shared_.settings.rejection;
+  send(client.fd.get(), words.data(), words.size(), MSG_NOSIGNAL);
 }
 
 bool Acceptor::MustWaitForPlace() const {
-  return commons_.settings.rejection.empty() &&
-         commons_.connections >= commons_.settings.connection_limit;
+  return shared_.settings.rejection.empty() &&
+         shared_.connections >= shared_.settings.connection_limit;
 }
 
 void Acceptor::Pause() {
   retry_.Every(kRetryInterval);
   for (Door& door : doors_) door.event.Cancel();
   paused_ = true;
-  paused_at_ = commons_.clock.Elapsed();
+  paused_at_ = shared_.clock.Elapsed();
   counters_.Add(NetworkCounter::kListenPauses);
 }
 
@@ -80,7 +80,7 @@ void Acceptor::TryToResume() {
   if (MustWaitForPlace()) return;
   Start();
   const auto pause =
-      std::chrono::ceil<std::chrono::microseconds>(commons_.clock.Elapsed() - paused_at_);
+      std::chrono::ceil<std::chrono::microseconds>(shared_.clock.Elapsed() - paused_at_);
   counters_.Add(NetworkCounter::kListenPausedMicroseconds, pause.count());
   paused_ = false;
 }

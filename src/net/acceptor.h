@@ -16,8 +16,8 @@ namespace larder {
 // of descriptors, it stops listening and tries again a little later.
 class Acceptor {
  public:
-  Acceptor(Commons& commons, const std::vector<Listener>& listeners, EventLoop& loop,
-           std::function<void(Arrival)> hand_over);
+  Acceptor(NetworkState& shared, const std::vector<Listener>& listeners, EventLoop& loop,
+           std::function<void(AcceptedSocket)> hand_over);
 
   void Start();
   void Stop();
@@ -36,13 +36,13 @@ class Acceptor {
   };
 
   void AcceptFrom(const Listener& listener);
-  void Reject(const Arrival& arrival);
+  void Reject(const AcceptedSocket& client);
   bool MustWaitForPlace() const;
   void Pause();
   void TryToResume();
 
-  Commons& commons_;
-  const std::function<void(Arrival)> hand_over_;
+  NetworkState& shared_;
+  const std::function<void(AcceptedSocket)> hand_over_;
   std::deque<Door> doors_;
   Event retry_;
   Relaxed<bool> paused_ = false;

@@ -40,29 +40,29 @@ Connection& ReadyQueue::Pop() {
   return connection;
 }
 
-Connection::Connection(Workplace& workplace, Arrival arrival)
-    : workplace_(workplace),
-      arrival_(std::move(arrival)),
-      oversize_input_(workplace.commons.oversize_input_bytes),
-      last_active_(workplace.now) {
-  if (const TlsMode tls = arrival_.listener->tls; tls != TlsMode::kOff) {
-    channel_ = workplace.commons.settings.tls->Accept(fd(), tls);
+Connection::Connection(WorkerResources& worker, AcceptedSocket client)
+    : worker_(worker),
+      client_(std::move(client)),
+      oversize_input_(worker.shared.oversize_input_bytes),
+      last_active_(worker.now) {
+  if (const TlsMode tls = client_.listener->tls; tls != TlsMode::kOff) {
+    channel_ = worker.shared.settings.tls->Accept(fd(), tls);
     if (!channel_) throw std::bad_alloc();
   }
-  session_ = workplace.sessions->Open(peer());
+  session_ = worker.sessions->Open(peer());
   Await(EV_READ);
 }
 
 Connection::~Connection() {
   event_del(&readiness_);
-  if (input_) workplace_.inputs.Return(std::move(input_), kNetworkBufferSize);
-  if (output_) workplace_.outputs.Return(std::move(output_), kLargestSpareOutput);
+  if (input_) worker_.inputs.Return(std::move(input_), kNetworkBufferSize);
+  if (output_) worker_.outputs.Return(std::move(output_), kLargestSpareOutput);
   const CloseReason reason = closed_.value_or(CloseReason::kNormal);
   try {
-    workplace_.sessions->OnClosed(peer(), reason,
-                                  reason == CloseReason::kTlsError ? channel_->failure() : "");
+    worker_.sessions->OnClosed(peer(), reason,
+                               reason == CloseReason::kTlsError ? channel_->failure() : "");
   } catch (const std::bad_alloc&) {
-    workplace_.counters.Add(NetworkCounter::kAllocationFailures);
+    worker_.counters.Add(NetworkCounter::kAllocationFailures);
   }
 }
 
@@ -83,20 +83,20 @@ bool Connection::StartReceiving(Transfer& transfer) {
 }
 
 bool Connection::MakeRoomForInput() {
-  if (!input_) input_ = workplace_.inputs.Borrow();
+  if (!input_) input_ = worker_.inputs.Borrow();
   if (input_->room().size() >= kSmallestRead) return true;
 
   size_t capacity = input_->capacity();
   if (input_->size() + kSmallestRead > capacity) capacity += capacity / 2;
-  Commons& commons = workplace_.commons;
+  NetworkState& shared = worker_.shared;
   if (capacity <= kLargestFreeInput ||
-      oversize_input_.GrowTo(capacity, commons.settings.oversize_input_limit)) {
+      oversize_input_.GrowTo(capacity, shared.settings.oversize_input_limit)) {
     input_->Refit(capacity);
     return true;
   }
-  ++commons.oversize_input_refusals;
-  workplace_.counters.Add(NetworkCounter::kInputRefused);
-  if (!output_) output_ = workplace_.outputs.Borrow();
+  ++shared.oversize_input_refusals;
+  worker_.counters.Add(NetworkCounter::kInputRefused);
+  if (!output_) output_ = worker_.outputs.Borrow();
   session_->WriteNoRoom(*output_);
   next_turn_ = NextTurn::kClose;
   return false;
@@ -112,7 +112,7 @@ void Connection::ReceiveValue() {
   IoResult result = MoveNow(Direction::kReceive, {parts.data(), count + 1});
   const size_t of_value = std::min(result.bytes, value_space);
   session_->OnValueReceived(of_value);
-  workplace_.counters.Add(NetworkCounter::kBytesRead, of_value);
+  worker_.counters.Add(NetworkCounter::kBytesRead, of_value);
   result.bytes -= of_value;
   Finish(Direction::kReceive, result);
 }
@@ -123,13 +123,13 @@ void Connection::Anticipate() {
 
 void Connection::Serve() {
   if (closed() || has_output() || next_turn_ == NextTurn::kClose) return;
-  if (!output_) output_ = workplace_.outputs.Borrow();
+  if (!output_) output_ = worker_.outputs.Borrow();
   const Turn turn = session_->Serve(input_ ? input_->view() : std::string_view(), *output_);
   next_turn_ = turn.next;
-  if (turn.next == NextTurn::kAtOnce) workplace_.counters.Add(NetworkCounter::kYields);
+  if (turn.next == NextTurn::kAtOnce) worker_.counters.Add(NetworkCounter::kYields);
   if (turn.consumed == 0) return;
   input_->Consume(turn.consumed);
-  last_active_ = workplace_.now;
+  last_active_ = worker_.now;
 }
 
 bool Connection::StartSending(Transfer& transfer) {
@@ -159,12 +159,12 @@ void Connection::Finish(Direction direction, IoResult result) {
   switch (result.outcome) {
     case IoResult::Outcome::kMoved:
       if (direction == Direction::kReceive) {
-        workplace_.counters.Add(NetworkCounter::kBytesRead, result.bytes);
+        worker_.counters.Add(NetworkCounter::kBytesRead, result.bytes);
         input_->Commit(input_->room().data() + result.bytes);
       } else {
-        workplace_.counters.Add(NetworkCounter::kBytesWritten, result.bytes);
+        worker_.counters.Add(NetworkCounter::kBytesWritten, result.bytes);
         output_->Consume(result.bytes);
-        if (output_->empty()) last_active_ = workplace_.now;
+        if (output_->empty()) last_active_ = worker_.now;
       }
       return;
     case IoResult::Outcome::kNeedsRead:
@@ -194,15 +194,14 @@ void Connection::Settle() {
                              ? blocked_on == 0
                              : next_turn_ == NextTurn::kAtOnce ||
                                    (blocked_on == 0 && channel_ && channel_->HasBufferedInput());
-  if (can_go_on) workplace_.ready.Push(*this);
+  if (can_go_on) worker_.ready.Push(*this);
 }
 
 void Connection::ReturnEmptyBuffers() {
-  if (output_ && output_->empty())
-    workplace_.outputs.Return(std::move(output_), kLargestSpareOutput);
+  if (output_ && output_->empty()) worker_.outputs.Return(std::move(output_), kLargestSpareOutput);
   if (!input_) return;
   if (input_->empty()) {
-    workplace_.inputs.Return(std::move(input_), kNetworkBufferSize);
+    worker_.inputs.Return(std::move(input_), kNetworkBufferSize);
     oversize_input_.Release();
   } else if (holds_oversize_input() && input_->size() < kNetworkBufferSize) {
     input_->Refit(kNetworkBufferSize);
@@ -223,23 +222,23 @@ void Connection::Await(int16_t readiness) {
   if (std::exchange(awaited_, readiness) != 0) event_del(&readiness_);
   const auto on_ready = [](evutil_socket_t /*fd*/, int16_t /*what*/, void* self) {
     auto& connection = *static_cast<Connection*>(self);
-    connection.workplace_.ready.Push(connection);
+    connection.worker_.ready.Push(connection);
   };
-  event_assign(&readiness_, workplace_.loop.base(), fd(),
-               static_cast<int16_t>(readiness | EV_PERSIST), on_ready, this);
+  event_assign(&readiness_, worker_.loop.base(), fd(), static_cast<int16_t>(readiness | EV_PERSIST),
+               on_ready, this);
   if (event_add(&readiness_, nullptr) != 0) throw std::bad_alloc();
 }
 
 Peer Connection::peer() const {
-  return {fd(), arrival_.address, arrival_.listener->transport, arrival_.listener->protocol};
+  return {fd(), client_.address, client_.listener->transport, client_.listener->protocol};
 }
 
 SocketDescription Connection::Describe() const {
-  const Listener& listener = *arrival_.listener;
+  const Listener& listener = *client_.listener;
   const bool is_local = listener.transport == Transport::kUnix;
   return {.fd = fd(),
           .state = state_,
-          .address = is_local ? listener.name : arrival_.address.Describe(listener.transport),
+          .address = is_local ? listener.name : client_.address.Describe(listener.transport),
           .listener = listener.name,
           .idle_seconds = std::max<int64_t>(WholeSeconds(idle_time()), 0)};
 }

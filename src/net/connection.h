@@ -35,8 +35,8 @@ class ReadyQueue {
 };
 
 // What a worker's connections have in common.
-struct Workplace {
-  Commons& commons;
+struct WorkerResources {
+  NetworkState& shared;
   EventLoop loop;
   std::unique_ptr<SessionFactory> sessions;
   ReadyQueue ready;
@@ -53,7 +53,7 @@ struct Workplace {
 // The steps may throw std::bad_alloc.
 class Connection {
  public:
-  Connection(Workplace& workplace, Arrival arrival);
+  Connection(WorkerResources& worker, AcceptedSocket client);
   Connection(const Connection&) = delete;
   Connection& operator=(const Connection&) = delete;
   ~Connection();
@@ -75,7 +75,7 @@ class Connection {
   void Close(CloseReason reason) { closed_ = closed_.value_or(reason); }
   bool closed() const { return closed_.has_value(); }
 
-  int fd() const { return arrival_.fd.get(); }
+  int fd() const { return client_.fd.get(); }
   bool queued() const { return queued_; }
   SocketState state() const { return state_; }
   bool in_handshake() const { return channel_ && !channel_->established(); }
@@ -85,7 +85,7 @@ class Connection {
   bool holds_oversize_input() const { return oversize_input_.size() > 0; }
 
   // Since a request was last taken up or a reply completed. Trickling bytes do not count.
-  Nanoseconds idle_time() const { return workplace_.now.get() - last_active_.get(); }
+  Nanoseconds idle_time() const { return worker_.now.get() - last_active_.get(); }
 
   // For any thread.
   SocketDescription Describe() const;
@@ -106,8 +106,8 @@ class Connection {
   SocketState CurrentState() const;
   void Await(int16_t readiness);
 
-  Workplace& workplace_;
-  Arrival arrival_;
+  WorkerResources& worker_;
+  AcceptedSocket client_;
   std::unique_ptr<SecureChannel> channel_;
   std::unique_ptr<Session> session_;
   std::unique_ptr<ByteBuffer> input_;

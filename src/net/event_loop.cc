@@ -64,21 +64,21 @@ void Event::Await(int source, int what, const timeval* interval) {
   if (event_add(event_, interval) != 0) throw std::bad_alloc();
 }
 
-Result<std::unique_ptr<Doorbell>> Doorbell::Create(EventLoop& loop,
-                                                   std::function<void()> callback) {
+Result<std::unique_ptr<LoopNotifier>> LoopNotifier::Create(EventLoop& loop,
+                                                           std::function<void()> callback) {
   UniqueFd fd(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK));
   if (!fd) return ErrnoError("cannot make an eventfd", EX_OSERR);
-  return std::unique_ptr<Doorbell>(new Doorbell(loop, std::move(fd), std::move(callback)));
+  return std::unique_ptr<LoopNotifier>(new LoopNotifier(loop, std::move(fd), std::move(callback)));
 }
 
-Doorbell::Doorbell(EventLoop& loop, UniqueFd fd, std::function<void()> callback)
-    : fd_(std::move(fd)), event_(loop, [this, answer = std::move(callback)] {
-        eventfd_t rings = 0;
-        if (eventfd_read(fd_.get(), &rings) == 0) answer();
+LoopNotifier::LoopNotifier(EventLoop& loop, UniqueFd fd, std::function<void()> callback)
+    : fd_(std::move(fd)), event_(loop, [this, notified = std::move(callback)] {
+        eventfd_t count = 0;
+        if (eventfd_read(fd_.get(), &count) == 0) notified();
       }) {
   event_.WhileReadable(fd_.get());
 }
 
-void Doorbell::Ring() const { eventfd_write(fd_.get(), 1); }
+void LoopNotifier::Notify() const { eventfd_write(fd_.get(), 1); }
 
 }  // namespace larder

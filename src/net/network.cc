@@ -17,25 +17,26 @@ constexpr std::chrono::seconds kUnresponsiveAfter(2);
 Result<std::unique_ptr<Network>> Network::Create(NetworkSettings settings, const Clock& clock,
                                                  std::vector<Listener> listeners, EventLoop& loop,
                                                  const FactoryMaker& make_factory) {
-  std::unique_ptr<Network> network(
-      new Network(std::make_unique<Commons>(std::move(settings), clock), std::move(listeners)));
-  Commons& commons = *network->commons_;
+  std::unique_ptr<Network> network(new Network(
+      std::make_unique<NetworkState>(std::move(settings), clock), std::move(listeners)));
+  NetworkState& shared = *network->shared_;
   auto& workers = network->workers_;
-  while (workers.size() < commons.settings.workers) {
+  while (workers.size() < shared.settings.workers) {
     Result<std::unique_ptr<Worker>> worker =
-        Worker::Create(commons, network->listeners_, make_factory());
+        Worker::Create(shared, network->listeners_, make_factory());
     LARDER_RETURN_IF_ERROR(worker);
     workers.push_back(std::move(*worker));
   }
-  network->acceptor_ = std::make_unique<Acceptor>(
-      commons, network->listeners_, loop, [&workers, turn = size_t{0}](Arrival arrival) mutable {
-        workers[turn++ % workers.size()]->Adopt(std::move(arrival));
-      });
+  network->acceptor_ =
+      std::make_unique<Acceptor>(shared, network->listeners_, loop,
+                                 [&workers, turn = size_t{0}](AcceptedSocket client) mutable {
+                                   workers[turn++ % workers.size()]->Adopt(std::move(client));
+                                 });
   return network;
 }
 
-Network::Network(std::unique_ptr<Commons> commons, std::vector<Listener> listeners)
-    : commons_(std::move(commons)), listeners_(std::move(listeners)) {}
+Network::Network(std::unique_ptr<NetworkState> shared, std::vector<Listener> listeners)
+    : shared_(std::move(shared)), listeners_(std::move(listeners)) {}
 
 // A worker may be asking for statistics, so all must have ended before any is destroyed.
 Network::~Network() { Stop(); }
@@ -55,11 +56,11 @@ void Network::Stop() {
 }
 
 NetworkStatistics Network::Statistics() const {
-  NetworkStatistics statistics{.connections = commons_->connections,
-                               .connection_limit = commons_->settings.connection_limit,
+  NetworkStatistics statistics{.connections = shared_->connections,
+                               .connection_limit = shared_->settings.connection_limit,
                                .listeners = listeners_.size(),
                                .accepting = acceptor_->accepting(),
-                               .oversize_input_bytes = commons_->oversize_input_bytes};
+                               .oversize_input_bytes = shared_->oversize_input_bytes};
   for (const auto& worker : workers_) worker->AddTo(statistics);
   const LockGuard guard(reset_mutex_);
   statistics.counters = CountedSinceStart();
@@ -84,7 +85,7 @@ std::vector<SocketDescription> Network::Sockets() const {
     sockets.push_back({.fd = listener.fd.get(),
                        .datagram = listener.transport == Transport::kUdp,
                        .address = listener.name,
-                       .idle_seconds = WholeSeconds(commons_->clock.Elapsed())});
+                       .idle_seconds = WholeSeconds(shared_->clock.Elapsed())});
   }
   for (const auto& worker : workers_) worker->DescribeConnections(sockets);
   std::sort(sockets.begin(), sockets.end(),
@@ -93,7 +94,7 @@ std::vector<SocketDescription> Network::Sockets() const {
 }
 
 bool Network::Responsive() const {
-  const Nanoseconds now = commons_->clock.Elapsed();
+  const Nanoseconds now = shared_->clock.Elapsed();
   return std::all_of(workers_.begin(), workers_.end(), [now](const auto& worker) {
     return now - worker->last_seen() < kUnresponsiveAfter;
   });

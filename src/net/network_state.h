@@ -41,8 +41,8 @@ class Share {
   size_t size_ = 0;
 };
 
-struct Commons {
-  Commons(NetworkSettings network_settings, const Clock& network_clock)
+struct NetworkState {
+  NetworkState(NetworkSettings network_settings, const Clock& network_clock)
       : settings(std::move(network_settings)), clock(network_clock) {}
 
   const NetworkSettings settings;
@@ -53,11 +53,11 @@ struct Commons {
 };
 
 // A client that has been accepted, on its way to a worker.
-struct Arrival {
+struct AcceptedSocket {
   UniqueFd fd;
   SocketAddress address;
   const Listener* listener;
-  Share place;  // Among Commons::connections. Free by the time that the client sees the close.
+  Share place;  // Among NetworkState::connections. Free by the time that the client sees the close.
 };
 
 }  // namespace larder

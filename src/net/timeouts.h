@@ -9,7 +9,7 @@
 
 namespace larder {
 
-inline constexpr std::chrono::milliseconds kPatrolInterval(250);
+inline constexpr std::chrono::milliseconds kHousekeepingInterval(250);
 
 struct Shortages {
   bool item_memory = false;
@@ -18,7 +18,7 @@ struct Shortages {
 
 // Closes idle connections, unfinished handshakes, and, while something is short, the older half of
 // the stalled transfers that hold it.
-void CloseOverdue(Workplace& workplace, std::unordered_map<int, Connection>& connections,
+void CloseOverdue(WorkerResources& worker, std::unordered_map<int, Connection>& connections,
                   Shortages shortages);
 
 }  // namespace larder

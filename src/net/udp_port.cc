@@ -14,11 +14,11 @@ constexpr int kDatagramsPerTurn = 16;
 
 }  // namespace
 
-UdpPort::UdpPort(Workplace& workplace, const Listener& listener)
-    : workplace_(workplace),
+UdpPort::UdpPort(WorkerResources& worker, const Listener& listener)
+    : worker_(worker),
       peer_{.fd = listener.fd.get(), .transport = Transport::kUdp, .protocol = listener.protocol},
       request_(kLargestDatagram),
-      readiness_(workplace.loop, [this] { OnReady(); }) {
+      readiness_(worker.loop, [this] { OnReady(); }) {
   readiness_.WhileReadable(peer_.fd);
 }
 
@@ -29,7 +29,7 @@ void UdpPort::OnReady() {
       exchange_.reset();
     }
   } catch (const std::bad_alloc&) {
-    workplace_.counters.Add(NetworkCounter::kAllocationFailures);
+    worker_.counters.Add(NetworkCounter::kAllocationFailures);
     exchange_.reset();
   }
   // An unfinished exchange goes on when the socket is writable: at once, unless that is full.
@@ -48,9 +48,9 @@ bool UdpPort::ReceiveRequest() {
       recvfrom(peer_.fd, request_.data(), request_.size(), 0, peer_.address.raw(), &address_size_);
   if (size < 0) return false;
   const std::string_view datagram(request_.data(), static_cast<size_t>(size));
-  workplace_.counters.Add(NetworkCounter::kBytesRead, datagram.size());
+  worker_.counters.Add(NetworkCounter::kBytesRead, datagram.size());
   if (DatagramExchange::IsRequest(datagram)) {
-    exchange_.emplace(datagram, workplace_.sessions->Open(peer_));
+    exchange_.emplace(datagram, worker_.sessions->Open(peer_));
   }
   return true;
 }
@@ -60,7 +60,7 @@ bool UdpPort::SendReply() {
     if (sendto(peer_.fd, next.data(), next.size(), 0, peer_.address.raw(), address_size_) < 0) {
       return errno != EAGAIN;
     }
-    workplace_.counters.Add(NetworkCounter::kBytesWritten, next.size());
+    worker_.counters.Add(NetworkCounter::kBytesWritten, next.size());
   }
   return true;
 }

@@ -14,7 +14,7 @@ namespace larder {
 // One worker's end of a UDP socket that all workers read. It answers one request at a time.
 class UdpPort {
  public:
-  UdpPort(Workplace& workplace, const Listener& listener);
+  UdpPort(WorkerResources& worker, const Listener& listener);
 
  private:
   void OnReady();
@@ -22,7 +22,7 @@ class UdpPort {
   // False if the socket is full.
   bool SendReply();
 
-  Workplace& workplace_;
+  WorkerResources& worker_;
   Peer peer_;
   socklen_t address_size_ = 0;
   std::vector<char> request_;

@@ -21,31 +21,31 @@ constexpr size_t kClosesPerTrim = 256;
 
 }  // namespace
 
-Result<std::unique_ptr<Worker>> Worker::Create(Commons& commons,
+Result<std::unique_ptr<Worker>> Worker::Create(NetworkState& shared,
                                                const std::vector<Listener>& listeners,
                                                std::unique_ptr<SessionFactory> sessions) {
   Result<EventLoop> loop = EventLoop::Create();
   LARDER_RETURN_IF_ERROR(loop);
-  std::unique_ptr<Worker> worker(new Worker(commons, std::move(*loop), std::move(sessions)));
+  std::unique_ptr<Worker> worker(new Worker(shared, std::move(*loop), std::move(sessions)));
 
-  Result<std::unique_ptr<Doorbell>> doorbell =
-      Doorbell::Create(worker->workplace_.loop, [self = worker.get()] { self->TakeArrivals(); });
-  LARDER_RETURN_IF_ERROR(doorbell);
-  worker->doorbell_ = std::move(*doorbell);
+  Result<std::unique_ptr<LoopNotifier>> notifier = LoopNotifier::Create(
+      worker->resources_.loop, [self = worker.get()] { self->OpenAccepted(); });
+  LARDER_RETURN_IF_ERROR(notifier);
+  worker->notifier_ = std::move(*notifier);
 
   for (const Listener& listener : listeners) {
     if (listener.transport != Transport::kUdp) continue;
-    worker->udp_ports_.emplace_back(worker->workplace_, listener);
+    worker->udp_ports_.emplace_back(worker->resources_, listener);
   }
   return worker;
 }
 
-Worker::Worker(Commons& commons, EventLoop loop, std::unique_ptr<SessionFactory> sessions)
-    : workplace_{.commons = commons, .loop = std::move(loop), .sessions = std::move(sessions)},
-      io_(commons.settings.tries_io_uring),
+Worker::Worker(NetworkState& shared, EventLoop loop, std::unique_ptr<SessionFactory> sessions)
+    : resources_{.shared = shared, .loop = std::move(loop), .sessions = std::move(sessions)},
+      io_(shared.settings.tries_io_uring),
       uses_io_uring_(io_.uses_io_uring()),
-      stream_timer_(workplace_.loop, [this] { WakeStreams(); }),
-      patrol_timer_(workplace_.loop, [this] { Patrol(); }) {}
+      stream_timer_(resources_.loop, [this] { WakeStreams(); }),
+      housekeeping_timer_(resources_.loop, [this] { DoHousekeeping(); }) {}
 
 Worker::~Worker() { Stop(); }
 
@@ -53,12 +53,12 @@ void Worker::Start() {
   // Under another allocator, such as a preloaded jemalloc, the first trim sets up the C library's.
   // Two workers that did so at once would corrupt it.
   malloc_trim(0);
-  patrol_timer_.Every(kPatrolInterval);
+  housekeeping_timer_.Every(kHousekeepingInterval);
   thread_ = std::thread([this] { Run(); });
 }
 
 void Worker::Open() {
-  workplace_.now = workplace_.commons.clock.Elapsed();
+  resources_.now = resources_.shared.clock.Elapsed();
   phase_ = Phase::kServing;
   phase_.notify_one();
 }
@@ -67,19 +67,19 @@ void Worker::Stop() {
   if (!thread_.joinable()) return;
   phase_ = Phase::kStopping;
   phase_.notify_one();
-  doorbell_->Ring();
+  notifier_->Notify();
   thread_.join();
 }
 
 void Worker::Run() {
   NameThisThread("worker");
-  ReadyQueue& ready = workplace_.ready;
+  ReadyQueue& ready = resources_.ready;
   phase_.wait(Phase::kWaiting);
   while (phase_ == Phase::kServing) {
     if (ready.size() == 0) {
-      workplace_.loop.WaitAndRun();
+      resources_.loop.WaitAndRun();
     } else {
-      workplace_.loop.RunReady();
+      resources_.loop.RunReady();
     }
     // A connection that has more to do after its turn waits for the next round.
     for (size_t left = ready.size(); left > 0;) {
@@ -93,7 +93,7 @@ void Worker::Run() {
   udp_ports_.clear();
   const LockGuard guard(mutex_);
   connections_.clear();
-  arrivals_.clear();
+  accepted_.clear();
 }
 
 template <typename Step>
@@ -101,13 +101,13 @@ void Worker::Attempt(Connection& connection, Step step) {
   try {
     step();
   } catch (const std::bad_alloc&) {
-    workplace_.counters.Add(NetworkCounter::kAllocationFailures);
+    resources_.counters.Add(NetworkCounter::kAllocationFailures);
     connection.Close(CloseReason::kError);
   }
 }
 
 void Worker::GiveTurns(Group group) {
-  served_since_patrol_ = true;
+  served_since_housekeeping_ = true;
   Move(Direction::kReceive, group);
   if (group.size() > 1) {
     for (Connection* connection : group) Attempt(*connection, [&] { connection->Anticipate(); });
@@ -145,60 +145,60 @@ void Worker::EndTurn(Connection& connection) {
 }
 
 void Worker::WakeStreams() {
-  for (Connection* connection : streams_) workplace_.ready.Push(*connection);
+  for (Connection* connection : streams_) resources_.ready.Push(*connection);
   streams_.clear();
   stream_timer_.Cancel();
 }
 
-void Worker::Patrol() {
-  const Commons& commons = workplace_.commons;
-  workplace_.now = commons.clock.Elapsed();
+void Worker::DoHousekeeping() {
+  const NetworkState& shared = resources_.shared;
+  resources_.now = shared.clock.Elapsed();
   uses_io_uring_ = io_.uses_io_uring();
   GiveMemoryBack();
 
-  const uint64_t refusals = commons.oversize_input_refusals;
+  const uint64_t refusals = shared.oversize_input_refusals;
   const Shortages shortages{
-      .item_memory = workplace_.sessions->NeedsMemoryBack(),
+      .item_memory = resources_.sessions->NeedsMemoryBack(),
       .input_budget = std::exchange(input_refusals_seen_, refusals) != refusals};
   const LockGuard guard(mutex_);
-  CloseOverdue(workplace_, connections_, shortages);
+  CloseOverdue(resources_, connections_, shortages);
 }
 
 void Worker::GiveMemoryBack() {
-  const bool idle = !std::exchange(served_since_patrol_, false);
-  const bool freed_inputs = idle && workplace_.inputs.Shrink();
-  const bool freed_outputs = idle && workplace_.outputs.Shrink();
+  const bool idle = !std::exchange(served_since_housekeeping_, false);
+  const bool freed_inputs = idle && resources_.inputs.Shrink();
+  const bool freed_outputs = idle && resources_.outputs.Shrink();
   if (!freed_inputs && !freed_outputs && closed_since_trim_ < kClosesPerTrim) return;
   closed_since_trim_ = 0;
   malloc_trim(0);
 }
 
-void Worker::Adopt(Arrival arrival) {
+void Worker::Adopt(AcceptedSocket client) {
   {
     const LockGuard guard(mutex_);
-    arrivals_.push_back(std::move(arrival));
+    accepted_.push_back(std::move(client));
   }
-  doorbell_->Ring();
+  notifier_->Notify();
 }
 
-void Worker::TakeArrivals() {
+void Worker::OpenAccepted() {
   const LockGuard guard(mutex_);
-  for (Arrival& arrival : arrivals_) {
+  for (AcceptedSocket& client : accepted_) {
     try {
-      const int fd = arrival.fd.get();
-      connections_.try_emplace(fd, workplace_, std::move(arrival));
+      const int fd = client.fd.get();
+      connections_.try_emplace(fd, resources_, std::move(client));
     } catch (const std::bad_alloc&) {
-      workplace_.counters.Add(NetworkCounter::kAllocationFailures);
+      resources_.counters.Add(NetworkCounter::kAllocationFailures);
     }
   }
-  arrivals_.clear();
+  accepted_.clear();
 }
 
 void Worker::AddTo(NetworkStatistics& statistics) const {
   ++statistics.workers;
   if (uses_io_uring_) ++statistics.workers_with_io_uring;
-  workplace_.inputs.AddTo(statistics.input_buffers);
-  workplace_.outputs.AddTo(statistics.output_buffers);
+  resources_.inputs.AddTo(statistics.input_buffers);
+  resources_.outputs.AddTo(statistics.output_buffers);
 }
 
 void Worker::DescribeConnections(std::vector<SocketDescription>& sockets) const {

@@ -25,7 +25,7 @@ namespace larder {
 // step, so that a group's reads are one system call and its sends another.
 class Worker {
  public:
-  static Result<std::unique_ptr<Worker>> Create(Commons& commons,
+  static Result<std::unique_ptr<Worker>> Create(NetworkState& shared,
                                                 const std::vector<Listener>& listeners,
                                                 std::unique_ptr<SessionFactory> sessions);
   ~Worker();
@@ -37,48 +37,48 @@ class Worker {
   void Stop();
 
   // The rest is for any thread.
-  void Adopt(Arrival arrival);
+  void Adopt(AcceptedSocket client);
   void AddTo(NetworkStatistics& statistics) const;
   void DescribeConnections(std::vector<SocketDescription>& sockets) const;
-  const NetworkCounters& counters() const { return workplace_.counters; }
-  Nanoseconds last_seen() const { return workplace_.now; }
+  const NetworkCounters& counters() const { return resources_.counters; }
+  Nanoseconds last_seen() const { return resources_.now; }
 
  private:
   enum class Phase : uint8_t { kWaiting, kServing, kStopping };
   using Group = std::span<Connection* const>;
 
-  Worker(Commons& commons, EventLoop loop, std::unique_ptr<SessionFactory> sessions);
+  Worker(NetworkState& shared, EventLoop loop, std::unique_ptr<SessionFactory> sessions);
 
   void Run();
-  void TakeArrivals();
+  void OpenAccepted();
   void GiveTurns(Group group);
   void Move(Direction direction, Group group);
   void EndTurn(Connection& connection);
   void WakeStreams();
-  void Patrol();
+  void DoHousekeeping();
   void GiveMemoryBack();
 
   // A step that runs out of memory costs its connection, and no other.
   template <typename Step>
   void Attempt(Connection& connection, Step step);
 
-  Workplace workplace_;
+  WorkerResources resources_;
   BatchedIo io_;
   std::array<Transfer, BatchedIo::kMostTransfers> transfers_;
   Relaxed<bool> uses_io_uring_;
   std::deque<UdpPort> udp_ports_;
 
   mutable Mutex mutex_;
-  std::vector<Arrival> arrivals_ GUARDED_BY(mutex_);
+  std::vector<AcceptedSocket> accepted_ GUARDED_BY(mutex_);
   std::unordered_map<int, Connection> connections_ GUARDED_BY(mutex_);  // By descriptor.
 
   std::unordered_set<Connection*> streams_;  // Those that wait for NextTurn::kSoon.
   uint64_t input_refusals_seen_ = 0;
   size_t closed_since_trim_ = 0;
-  bool served_since_patrol_ = false;
+  bool served_since_housekeeping_ = false;
   Event stream_timer_;
-  Event patrol_timer_;
-  std::unique_ptr<Doorbell> doorbell_;
+  Event housekeeping_timer_;
+  std::unique_ptr<LoopNotifier> notifier_;
   std::atomic<Phase> phase_ = Phase::kWaiting;
   std::thread thread_;
 };

@@ -64,7 +64,7 @@ Server::~Server() {
 
 Status Server::TakeSignals() {
   const auto stop = [this] { stopping_ = true; };
-  LARDER_ASSIGN_OR_RETURN(stop_bell_, Doorbell::Create(loop_, stop));
+  LARDER_ASSIGN_OR_RETURN(stop_notifier_, LoopNotifier::Create(loop_, stop));
   for (const int number : {SIGINT, SIGTERM, SIGUSR1}) {
     events_.emplace_back(loop_, stop).OnSignal(number);
   }

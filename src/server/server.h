@@ -51,7 +51,7 @@ class Server final : private ServerControl, private MonitorSource {
   std::vector<SocketDescription> Sockets() const override { return network_->Sockets(); }
   StatList TlsStats() const override;
   Status RefreshCertificates() override;
-  void RequestStop() override { stop_bell_->Ring(); }
+  void RequestStop() override { stop_notifier_->Notify(); }
 
   StatList Stats(std::string_view group) override;
   bool Healthy() override { return network_->Responsive(); }
@@ -63,7 +63,7 @@ class Server final : private ServerControl, private MonitorSource {
   const Clock& clock_;
   EventLoop loop_;
   std::deque<Event> events_;
-  std::unique_ptr<Doorbell> stop_bell_;
+  std::unique_ptr<LoopNotifier> stop_notifier_;
   bool stopping_ = false;
   Credentials credentials_;
   EventLog event_log_;

@@ -58,7 +58,7 @@ TEST(NetworkLimitsTest, StalledTransfersAreClosedOnlyWhenTheirMemoryIsNeeded) {
   downloader.Send("put 2000000\n" + std::string(2'000'000, 'x'));
   ASSERT_TRUE(rig.Eventually([&] { return rig.SocketsIn(SocketState::kSending) == 1; }));
   rig.Advance(kAWhile);
-  EXPECT_TRUE(rig.Connect().Echoes());  // The patrol is over.
+  EXPECT_TRUE(rig.Connect().Echoes());  // The timeouts have been checked.
   EXPECT_EQ(rig.count(NetworkCounter::kStalledClosed), 0);
 
   rig.ledger.needs_memory = true;

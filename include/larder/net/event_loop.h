@@ -15,7 +15,8 @@ struct event_base;
 
 namespace larder {
 
-// A loop and its events take no locks, so one thread at a time uses them. Others ring a Doorbell.
+// A loop and its events take no locks, so one thread at a time uses them. Others use a
+// LoopNotifier.
 class EventLoop {
  public:
   static Result<EventLoop> Create();
@@ -60,15 +61,16 @@ class Event {
 };
 
 // Lets any thread have a loop call a function.
-class Doorbell {
+class LoopNotifier {
  public:
-  static Result<std::unique_ptr<Doorbell>> Create(EventLoop& loop, std::function<void()> callback);
+  static Result<std::unique_ptr<LoopNotifier>> Create(EventLoop& loop,
+                                                      std::function<void()> callback);
 
-  // Rings that come close together may lead to one call.
-  void Ring() const;
+  // Notifications that come close together may lead to one call.
+  void Notify() const;
 
  private:
-  Doorbell(EventLoop& loop, UniqueFd fd, std::function<void()> callback);
+  LoopNotifier(EventLoop& loop, UniqueFd fd, std::function<void()> callback);
 
   const UniqueFd fd_;
   Event event_;

@@ -22,7 +22,7 @@ namespace larder {
 
 class Acceptor;
 class Worker;
-struct Commons;
+struct NetworkState;
 
 struct NetworkSettings {
   size_t workers = 1;
@@ -67,11 +67,11 @@ class Network {
   bool Responsive() const;
 
  private:
-  Network(std::unique_ptr<Commons> commons, std::vector<Listener> listeners);
+  Network(std::unique_ptr<NetworkState> shared, std::vector<Listener> listeners);
 
   NetworkCounters CountedSinceStart() const;
 
-  const std::unique_ptr<Commons> commons_;
+  const std::unique_ptr<NetworkState> shared_;
   const std::vector<Listener> listeners_;
   std::vector<std::unique_ptr<Worker>> workers_;
   std::unique_ptr<Acceptor> acceptor_;

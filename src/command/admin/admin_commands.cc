@@ -18,11 +18,11 @@ namespace {
 constexpr uint32_t kHighestVerbosity = 2;
 
 // False if flushing is not allowed.
-bool Flush(Desk& desk, int64_t time) {
-  ServiceState& service = desk.service;
+bool Flush(WorkerState& worker, int64_t time) {
+  ServiceState& service = worker.service;
   ++service.counters.flushes;
   if (!service.settings.allows_flush) return false;
-  const Tick now = desk.cache.now();
+  const Tick now = worker.cache.now();
   const Tick when = time > 0 ? service.cache.timeline().ExpiryFor(time, now) : kLongAgo;
   const std::chrono::seconds delay(SecondsLeft(when, now));
   service.cache.FlushAt(when);
@@ -45,7 +45,7 @@ void RunFlushAll(TextCall& call) {
   const bool has_time = call.arguments() > (call.quiet ? 1 : 0);
   const std::optional<int64_t> time = has_time ? call.number<int64_t>(1) : 0;
   if (!time && call.service.settings.allows_flush) return call.Reply(kBadTimeError);
-  call.Reply(Flush(call.desk, time.value_or(0)) ? "OK" : "CLIENT_ERROR flush_all not allowed");
+  call.Reply(Flush(call.worker, time.value_or(0)) ? "OK" : "CLIENT_ERROR flush_all not allowed");
 }
 
 void RunStatsDetail(TextCall& call) {
@@ -91,7 +91,7 @@ void RunVerbosity(TextCall& call) {
   call.ReplyOk();
 }
 
-void RunQuit(TextCall& call) { call.sequel.closes = true; }
+void RunQuit(TextCall& call) { call.follow_up.closes = true; }
 
 void RunShutdown(TextCall& call) {
   if (!call.service.settings.allows_shutdown)
@@ -100,7 +100,7 @@ void RunShutdown(TextCall& call) {
     return call.Reply("CLIENT_ERROR invalid shutdown mode");
   }
   call.service.server.RequestStop();
-  call.sequel.closes = true;
+  call.follow_up.closes = true;
 }
 
 void RunRefreshCerts(TextCall& call) {
@@ -167,29 +167,30 @@ std::optional<StatList> BinaryStats(ServiceState& service, std::string_view key)
 
 }  // namespace
 
-Sequel RunTextCommand(Desk& desk, const Request& request, Caller caller, OutputQueue& out) {
-  TextCall call{desk, desk.service, request, caller, out, Words(request.line).All()};
+FollowUp RunTextCommand(WorkerState& worker, const Request& request, Caller caller,
+                        OutputQueue& out) {
+  TextCall call{worker, worker.service, request, caller, out, Words(request.line).All()};
   const auto* const found =
       std::find_if(kTextCommands.begin(), kTextCommands.end(),
                    [&](const auto& row) { return row.first == call.word(0); });
   const bool known = found != kTextCommands.end();
   // A line that is no command may be a value, or a password sent at the wrong time.
-  LOG_IF(INFO, desk.service.verbosity > 1)
+  LOG_IF(INFO, worker.service.verbosity > 1)
       << fmt::format("<{} {}", caller.fd, known ? Printable(request.line) : "(unknown command)");
   (known ? found->second : RunUnknown)(call);
-  return std::move(call.sequel);
+  return std::move(call.follow_up);
 }
 
-Sequel RunBinaryCommand(Desk& desk, const Request& request, OutputQueue& out) {
+FollowUp RunBinaryCommand(WorkerState& worker, const Request& request, OutputQueue& out) {
   if (request.command == Command::kBinaryVersion) {
     WriteBinaryReply(request, BinaryStatus::kSuccess, kMemcachedVersion, out);
   } else if (request.command == Command::kBinaryStats) {
-    if (const std::optional<StatList> stats = BinaryStats(desk.service, request.key)) {
+    if (const std::optional<StatList> stats = BinaryStats(worker.service, request.key)) {
       WriteStats(request, *stats, out);
     } else {
       WriteBinaryError(request, BinaryStatus::kNotFound, out);
     }
-  } else if (request.command == Command::kBinaryFlush && !Flush(desk, request.ttl.value_or(0))) {
+  } else if (request.command == Command::kBinaryFlush && !Flush(worker, request.ttl.value_or(0))) {
     WriteBinaryError(request, BinaryStatus::kAuthFailure, out);
   } else if (!request.quiet) {
     WriteBinaryReply(request, BinaryStatus::kSuccess, {}, out);

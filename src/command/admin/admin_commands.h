@@ -14,8 +14,9 @@ struct Caller {
   bool datagram = false;
 };
 
-Sequel RunTextCommand(Desk& desk, const Request& request, Caller caller, OutputQueue& out);
-Sequel RunBinaryCommand(Desk& desk, const Request& request, OutputQueue& out);
+FollowUp RunTextCommand(WorkerState& worker, const Request& request, Caller caller,
+                        OutputQueue& out);
+FollowUp RunBinaryCommand(WorkerState& worker, const Request& request, OutputQueue& out);
 
 }  // namespace larder
 

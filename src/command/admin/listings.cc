@@ -100,8 +100,8 @@ std::string CachedumpLine(const ItemView& item, const Timeline& timeline) {
 
 void StartListing(TextCall& call, Selection selection, LineFormat format, std::string_view end) {
   const Timeline& timeline = call.service.cache.timeline();
-  call.sequel.job = std::make_unique<ScanJob>(
-      call.desk.cache, std::move(selection),
+  call.follow_up.job = std::make_unique<ScanJob>(
+      call.worker.cache, std::move(selection),
       [format, &timeline](const ItemView& item, OutputQueue& out) {
         out.Append(format(item, timeline));
         return ScanVerdict::kKeep;
@@ -177,8 +177,8 @@ void RunDeletePrefix(TextCall& call) {
   if (call.arguments() != (call.quiet ? 2 : 1) || !IsPrefix(call.word(1))) {
     return call.Reply(kBadFormatError);
   }
-  call.sequel.job = std::make_unique<ScanJob>(
-      call.desk.cache, Selection{.prefix = std::string(call.word(1))},
+  call.follow_up.job = std::make_unique<ScanJob>(
+      call.worker.cache, Selection{.prefix = std::string(call.word(1))},
       [](const ItemView& /*item*/, OutputQueue& /*out*/) { return ScanVerdict::kDelete; },
       [quiet = call.quiet](uint64_t deleted, OutputQueue& out) {
         if (!quiet) WriteLine(fmt::format("DELETED {}", deleted), out);

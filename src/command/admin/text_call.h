@@ -35,14 +35,14 @@ struct TextCall {
   // A line that is not understood is answered even if it ends in `noreply`.
   void Reject() const { WriteLine(kUnknownCommandError, out); }
 
-  Desk& desk;
+  WorkerState& worker;
   ServiceState& service;
   const Request& request;
   Caller caller;
   OutputQueue& out;
   std::vector<std::string_view> words;
   bool quiet = false;
-  Sequel sequel;
+  FollowUp follow_up;
 };
 
 // In tuning_commands.cc.

@@ -99,7 +99,7 @@ void ReassignPage(TextCall& call) {
   }
   const ReassignStatus status =
       *from == 0 ? ReassignStatus::kNoSparePage
-                 : cache.ReassignPage(call.desk.cache, static_cast<ClassId>(std::max(*from, 0)),
+                 : cache.ReassignPage(call.worker.cache, static_cast<ClassId>(std::max(*from, 0)),
                                       static_cast<ClassId>(*to));
   call.Reply(status == ReassignStatus::kDone   ? "OK"
              : status == ReassignStatus::kBusy ? "BUSY currently processing reassign request"

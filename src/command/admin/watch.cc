@@ -55,7 +55,7 @@ void RunWatch(TextCall& call) {
   std::unique_ptr<EventLog::Subscription> subscription = call.service.events.Subscribe(streams);
   if (!subscription) return call.Reply("WATCHER_TOO_MANY log watcher limit reached");
   call.ReplyOk();
-  call.sequel.job = std::make_unique<WatchJob>(std::move(subscription));
+  call.follow_up.job = std::make_unique<WatchJob>(std::move(subscription));
 }
 
 }  // namespace larder

@@ -28,13 +28,13 @@ Tick ReadClock(Accessor& cache) {
 
 }  // namespace
 
-KeyCommands::KeyCommands(Desk& desk, int fd, OutputQueue& out)
-    : desk_(desk),
-      cache_(desk.cache),
-      timeline_(desk.service.cache.timeline()),
-      now_(ReadClock(desk.cache)),
-      witness_(desk, fd),
-      witnessed_(witness_.wanted()),
+KeyCommands::KeyCommands(WorkerState& worker, int fd, OutputQueue& out)
+    : worker_(worker),
+      cache_(worker.cache),
+      timeline_(worker.service.cache.timeline()),
+      now_(ReadClock(worker.cache)),
+      observer_(worker, fd),
+      observed_(observer_.wanted()),
       out_(out) {}
 
 void KeyCommands::Run(std::span<const Request> requests) {
@@ -53,7 +53,7 @@ void KeyCommands::RunOne(const Request& request, const HashedKey& key) {
     case Command::kFetch:
       return Fetch(request, key);
     case Command::kStore:
-      if (witnessed_) witness_.BeforeWrite(key);
+      if (observed_) observer_.BeforeWrite(key);
       return ConcludeStore(request, key,
                            cache_.Store(key, StoreOptionsFor(request), request.value));
     case Command::kDelete:
@@ -87,14 +87,14 @@ void KeyCommands::Fetch(const Request& request, const HashedKey& key) {
   }
 
   if (!options.new_expiry) [[likely]] {
-    desk_.probe.OnRead(key.text, key.hash, class_id != kNoClass, value_size);
+    worker_.probe.OnRead(key.text, key.hash, class_id != kNoClass, value_size);
   } else if (request.wants_value) {
-    desk_.probe.OnRead(key.text, key.hash, class_id != kNoClass, value_size);
-    desk_.probe.OnNewTtl(key.hash, TtlOf(*options.new_expiry));
+    worker_.probe.OnRead(key.text, key.hash, class_id != kNoClass, value_size);
+    worker_.probe.OnNewTtl(key.hash, TtlOf(*options.new_expiry));
   } else {
-    desk_.probe.OnTouch(key.text, key.hash, TtlOf(*options.new_expiry));
+    worker_.probe.OnTouch(key.text, key.hash, TtlOf(*options.new_expiry));
   }
-  if (witnessed_) witness_.OnFetch(request, class_id, value_size);
+  if (observed_) observer_.OnFetch(request, class_id, value_size);
 }
 
 FetchOptions KeyCommands::FetchOptionsFor(const Request& request) const {
@@ -158,7 +158,7 @@ bool KeyCommands::FillMiss(const Request& request, const HashedKey& key) {
 
 void KeyCommands::Store(const Request& request, IncomingValue& value) {
   const HashedKey key = cache_.Hash(request.key);
-  if (witnessed_) witness_.BeforeWrite(key);
+  if (observed_) observer_.BeforeWrite(key);
   ConcludeStore(request, key, cache_.Store(key, StoreOptionsFor(request), value));
 }
 
@@ -186,17 +186,17 @@ void KeyCommands::ConcludeStore(const Request& request, const HashedKey& key,
                {.cas = result.cas, .value_size = stored ? result.value_size : request.value_size},
                0, out_);
   if (stored) {
-    desk_.probe.OnWrite(key.text, key.hash, result.value_size, TtlOf(result.expiry));
+    worker_.probe.OnWrite(key.text, key.hash, result.value_size, TtlOf(result.expiry));
   } else {
-    desk_.probe.OnTouch(key.text, key.hash, TrafficProbe::kKeepTtl);
+    worker_.probe.OnTouch(key.text, key.hash, TrafficProbe::kKeepTtl);
   }
-  if (!witnessed_) return;
-  witness_.OnStore(request, result,
-                   TtlOf(stored ? result.expiry : StoreOptionsFor(request).expiry));
+  if (!observed_) return;
+  observer_.OnStore(request, result,
+                    TtlOf(stored ? result.expiry : StoreOptionsFor(request).expiry));
 }
 
 void KeyCommands::Delete(const Request& request, const HashedKey& key) {
-  if (witnessed_) witness_.BeforeWrite(key);
+  if (observed_) observer_.BeforeWrite(key);
   const WriteResult result = cache_.Delete(key, {.invalidates = request.invalidates,
                                                  .empties = request.empties,
                                                  .flags = request.flags,
@@ -205,15 +205,15 @@ void KeyCommands::Delete(const Request& request, const HashedKey& key) {
                                                  .new_cas = request.new_cas});
   WriteOutcome(request, result.status, {}, 0, out_);
   if (request.invalidates || request.empties || result.status == WriteStatus::kCasMismatch) {
-    desk_.probe.OnTouch(key.text, key.hash, TrafficProbe::kKeepTtl);
+    worker_.probe.OnTouch(key.text, key.hash, TrafficProbe::kKeepTtl);
   } else {
-    desk_.probe.OnDelete(key.text, key.hash);
+    worker_.probe.OnDelete(key.text, key.hash);
   }
-  if (witnessed_) witness_.OnDelete(request, result);
+  if (observed_) observer_.OnDelete(request, result);
 }
 
 void KeyCommands::Adjust(const Request& request, const HashedKey& key) {
-  if (witnessed_) witness_.BeforeWrite(key);
+  if (observed_) observer_.BeforeWrite(key);
   const WriteResult result =
       cache_.Adjust(key, {.decrements = request.decrements,
                           .delta = request.delta,
@@ -230,15 +230,15 @@ void KeyCommands::Adjust(const Request& request, const HashedKey& key) {
                 .created = result.created},
                result.number, out_);
   if (result.status == WriteStatus::kDone) {
-    desk_.probe.OnWrite(key.text, key.hash, result.value_size, TtlOf(result.expiry));
+    worker_.probe.OnWrite(key.text, key.hash, result.value_size, TtlOf(result.expiry));
   } else {
-    desk_.probe.OnTouch(key.text, key.hash, TrafficProbe::kKeepTtl);
+    worker_.probe.OnTouch(key.text, key.hash, TrafficProbe::kKeepTtl);
   }
-  if (witnessed_) witness_.OnArithmetic(request);
+  if (observed_) observer_.OnArithmetic(request);
 }
 
 void KeyCommands::Describe(const Request& request, const HashedKey& key) {
-  ++desk_.service.counters.descriptions;
+  ++worker_.service.counters.descriptions;
   const bool found = cache_.Inspect(key, [&](const ItemView& item) {
     WriteDescription(request,
                      {.cas = item.cas,

@@ -15,7 +15,7 @@ namespace larder {
 // batch.
 class KeyCommands {
  public:
-  KeyCommands(Desk& desk, int fd, OutputQueue& out);
+  KeyCommands(WorkerState& worker, int fd, OutputQueue& out);
 
   // Runs requests that are complete and need no more than the cache, in order. Their memory
   // accesses overlap, since all buckets and then all items are prefetched first.
@@ -45,12 +45,12 @@ class KeyCommands {
   // As TrafficProbe takes it.
   int64_t TtlOf(Tick expiry) const;
 
-  Desk& desk_;
+  WorkerState& worker_;
   Accessor& cache_;
   const Timeline& timeline_;
   const Tick now_;
-  const Witness witness_;
-  const bool witnessed_;
+  const RequestObserver observer_;
+  const bool observed_;
   OutputQueue& out_;
 };
 

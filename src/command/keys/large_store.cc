@@ -5,12 +5,12 @@
 
 namespace larder {
 
-LargeStore::LargeStore(Desk& desk, const Request& request)
-    : desk_(desk),
+LargeStore::LargeStore(WorkerState& worker, const Request& request)
+    : worker_(worker),
       key_(request.key),
       line_(request.line),
       request_(request),
-      value_(desk.cache.Receive(desk.cache.Hash(key_), request.flags, request.value_size)) {
+      value_(worker.cache.Receive(worker.cache.Hash(key_), request.flags, request.value_size)) {
   request_.key = key_;
   request_.line = line_;
 }
@@ -20,7 +20,7 @@ std::string_view LargeStore::TrailerOf(const Request& request) {
 }
 
 bool LargeStore::Continue(std::string_view& input, int fd, OutputQueue& out) {
-  KeyCommands commands(desk_, fd, out);
+  KeyCommands commands(worker_, fd, out);
   const std::string_view bytes = input.substr(0, value_->missing());
   value_->Append(bytes);
   input.remove_prefix(bytes.size());

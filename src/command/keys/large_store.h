@@ -14,7 +14,7 @@ namespace larder {
 // A store whose value is received straight into item memory, over several turns.
 class LargeStore {
  public:
-  LargeStore(Desk& desk, const Request& request);
+  LargeStore(WorkerState& worker, const Request& request);
   LargeStore(const LargeStore&) = delete;
   LargeStore& operator=(const LargeStore&) = delete;
 
@@ -28,7 +28,7 @@ class LargeStore {
   bool Continue(std::string_view& input, int fd, OutputQueue& out);
 
  private:
-  Desk& desk_;
+  WorkerState& worker_;
   const std::string key_;
   const std::string line_;
   Request request_;

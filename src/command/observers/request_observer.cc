@@ -35,7 +35,7 @@ std::string_view StoreStatusName(const Request& request, WriteStatus status) {
 
 }  // namespace
 
-void Witness::BeforeWrite(const HashedKey& key) const {
+void RequestObserver::BeforeWrite(const HashedKey& key) const {
   if (!service_.events.Wants(kFetchStream)) return;
   ClassId class_id = kNoClass;
   uint32_t value_size = 0;
@@ -46,7 +46,7 @@ void Witness::BeforeWrite(const HashedKey& key) const {
   PublishFetch(key.text, class_id, value_size);
 }
 
-void Witness::OnFetch(const Request& request, ClassId class_id, uint32_t value_size) const {
+void RequestObserver::OnFetch(const Request& request, ClassId class_id, uint32_t value_size) const {
   const bool hit = class_id != kNoClass;
   Log(request.ttl ? "touch" : "get", request);
   if (service_.counts_prefixes) {
@@ -56,7 +56,8 @@ void Witness::OnFetch(const Request& request, ClassId class_id, uint32_t value_s
   if (service_.events.Wants(kFetchStream)) PublishFetch(request.key, class_id, value_size);
 }
 
-void Witness::OnStore(const Request& request, const WriteResult& result, int64_t ttl) const {
+void RequestObserver::OnStore(const Request& request, const WriteResult& result,
+                              int64_t ttl) const {
   Log(StoreCommandName(request), request);
   if (service_.counts_prefixes) service_.prefixes.Count(request.key, PrefixStats::Access::kStore);
   if (!service_.events.Wants(kMutationStream)) return;
@@ -68,7 +69,7 @@ void Witness::OnStore(const Request& request, const WriteResult& result, int64_t
                   result.status == WriteStatus::kDone ? result.value_size : request.value_size));
 }
 
-void Witness::OnDelete(const Request& request, const WriteResult& result) const {
+void RequestObserver::OnDelete(const Request& request, const WriteResult& result) const {
   Log("delete", request);
   if (service_.counts_prefixes) service_.prefixes.Count(request.key, PrefixStats::Access::kDelete);
   const bool removed = result.status == WriteStatus::kDone && !request.invalidates;
@@ -80,11 +81,12 @@ void Witness::OnDelete(const Request& request, const WriteResult& result) const 
                   result.value_size));
 }
 
-void Witness::OnArithmetic(const Request& request) const {
+void RequestObserver::OnArithmetic(const Request& request) const {
   Log(request.decrements ? "decr" : "incr", request);
 }
 
-void Witness::PublishFetch(std::string_view key, ClassId class_id, uint32_t value_size) const {
+void RequestObserver::PublishFetch(std::string_view key, ClassId class_id,
+                                   uint32_t value_size) const {
   constexpr std::array kMisses = {"not_found", "expired", "flushed"};  // By MissCause.
   const char* const status =
       class_id != kNoClass ? "found" : kMisses[static_cast<size_t>(cache_.last_miss())];
@@ -93,7 +95,7 @@ void Witness::PublishFetch(std::string_view key, ClassId class_id, uint32_t valu
                                       UriEncode(key), status, class_id, fd_, value_size));
 }
 
-void Witness::Log(std::string_view command, const Request& request) const {
+void RequestObserver::Log(std::string_view command, const Request& request) const {
   LOG_IF(INFO, service_.verbosity > 1)
       << fmt::format("<{} {} {}", fd_, command, Printable(request.key));
 }

@@ -10,9 +10,10 @@
 namespace larder {
 
 // Tells watchers, `stats detail` and the verbose log of one connection's requests on keys.
-class Witness {
+class RequestObserver {
  public:
-  Witness(Desk& desk, int fd) : service_(desk.service), cache_(desk.cache), fd_(fd) {}
+  RequestObserver(WorkerState& worker, int fd)
+      : service_(worker.service), cache_(worker.cache), fd_(fd) {}
 
   // Whether anyone listens. If not, the rest need not be called.
   bool wanted() const {
