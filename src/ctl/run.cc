@@ -8,9 +8,9 @@
 #include <optional>
 #include <string>
 
-#include "ctl/commands.h"
-#include "ctl/exit_status.h"
-#include "ctl/interruption.h"
+#include "ctl/cli/exit_status.h"
+#include "ctl/cli/interruption.h"
+#include "ctl/commands/commands.h"
 #include "larder/base/escape.h"
 #include "larder/base/version.h"
 

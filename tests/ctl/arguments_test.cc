@@ -1,12 +1,12 @@
-#include "ctl/arguments.h"
+#include "ctl/cli/arguments.h"
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
 #include <map>
 
-#include "ctl/address.h"
-#include "ctl/exit_status.h"
+#include "ctl/cli/exit_status.h"
+#include "ctl/connection/address.h"
 
 namespace larder {
 namespace {

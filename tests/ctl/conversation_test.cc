@@ -4,10 +4,10 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "ctl/binary_exchange.h"
-#include "ctl/item_fetcher.h"
-#include "ctl/item_storer.h"
-#include "ctl/listing.h"
+#include "ctl/connection/binary_exchange.h"
+#include "ctl/connection/listing.h"
+#include "ctl/transfer/item_fetcher.h"
+#include "ctl/transfer/item_storer.h"
 
 namespace larder {
 namespace {

@@ -1,9 +1,9 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "ctl/console.h"
-#include "ctl/server_stats.h"
-#include "ctl/top_view.h"
+#include "ctl/connection/server_stats.h"
+#include "ctl/display/console.h"
+#include "ctl/display/top_view.h"
 
 namespace larder {
 namespace {

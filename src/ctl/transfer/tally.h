@@ -1,0 +1,42 @@
+#ifndef LARDER_CTL_TRANSFER_TALLY_H_
+#define LARDER_CTL_TRANSFER_TALLY_H_
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "ctl/display/console.h"
+
+namespace larder {
+
+enum class ItemFate : uint8_t { kDone, kPresent, kGone, kStale, kFailed, kCount };
+
+// What became of each item of a bulk command. Every item is counted exactly once.
+class ItemTally {
+ public:
+  ItemTally(Console& console, bool names_every_failure)
+      : console_(console), names_every_failure_(names_every_failure) {}
+
+  void Count(ItemFate fate, uint64_t items = 1);
+  // Counts a failure, and tells the user of it.
+  void Fail(std::string_view key, std::string_view why);
+
+  uint64_t operator[](ItemFate fate) const { return counts_[static_cast<size_t>(fate)]; }
+
+  // Such as "copied 7 items; 2 already there, 1 failed", with a line end.
+  std::string Summary(std::string_view verb) const;
+
+  // Prints the summary, also after a failure. Returns `outcome`, or else whether any item failed.
+  Status Conclude(std::string_view verb, const Status& outcome);
+
+ private:
+  Console& console_;
+  const bool names_every_failure_;
+  std::array<uint64_t, static_cast<size_t>(ItemFate::kCount)> counts_{};
+};
+
+}  // namespace larder
+
+#endif  // LARDER_CTL_TRANSFER_TALLY_H_
