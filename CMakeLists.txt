@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.25)
+cmake_minimum_required(VERSION 3.22)
 project(larder VERSION 1.0.0 DESCRIPTION "A drop-in replacement for memcached" LANGUAGES CXX)
 
 option(LARDER_TESTS "Build the tests" ON)

@@ -10,7 +10,7 @@ endforeach()
 
 add_executable(load load/client.cc load/main.cc load/traffic.cc)
 target_include_directories(load PRIVATE ${PROJECT_SOURCE_DIR})
-target_link_libraries(load PRIVATE larder_base PkgConfig::gflags)
+target_link_libraries(load PRIVATE larder_base Library::gflags)
 
 add_executable(ceiling ceiling.cc)
 target_link_libraries(ceiling PRIVATE larder_base)

@@ -1,7 +1,7 @@
 # Runs at install time, with the variables that Install.cmake sets: writes the files that name
 # installed paths, and the manual pages.
 
-cmake_policy(VERSION 3.25)
+cmake_policy(VERSION ${cmake_minimum})
 
 get_filename_component(prefix "${CMAKE_INSTALL_PREFIX}/" ABSOLUTE)
 if(prefix STREQUAL "/usr" AND etc_dir STREQUAL "etc")
@@ -42,7 +42,7 @@ string(REPLACE "%" "%%" unit_bin_dir "${bin_dir}")
 string(REPLACE "%" "%%" unit_etc_dir "${etc_dir}")
 string(REPLACE " " "%20" doc_url "${doc_dir}")
 string(REPLACE "%" "%%" doc_url "${doc_url}")
-foreach(unit IN ITEMS larder.service larder@.service)
+foreach(unit IN LISTS service_units)
   read_relocated(${unit} "${unit_bin_dir}" "${unit_etc_dir}" text)
   string(REPLACE "file:/usr/share/doc/larder" "file:${doc_url}" text "${text}")
   install_text("${prefix}/lib/systemd/system/${unit}" "${text}")
@@ -50,7 +50,7 @@ endforeach()
 
 # A page's list of options is the program's own --help, so that there is no second one to keep.
 foreach(program IN ITEMS larder larderctl)
-  execute_process(COMMAND "${program_dir}/${program}" --help
+  execute_process(COMMAND ${emulator} "${program_dir}/${program}" --help
                   COMMAND awk -f "${source_dir}/man/from-help.awk"
                   OUTPUT_VARIABLE help OUTPUT_STRIP_TRAILING_WHITESPACE
                   COMMAND_ERROR_IS_FATAL ANY)

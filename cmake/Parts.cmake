@@ -1,11 +1,28 @@
 # One library and one test program for each part, so that the linker enforces who may use whom.
 
+# A file X_without_NAME.cc stands in for X.cc where the optional library NAME is absent. Removes
+# the one of each such pair that is not wanted from the list in VARIABLE.
+function(larder_choose_stand_ins variable)
+  foreach(source IN LISTS ${variable})
+    if(source MATCHES "^(.*)_without_([a-z0-9]+)\\.cc$")
+      string(TOUPPER ${CMAKE_MATCH_2} library)
+      if(LARDER_HAS_${library})
+        list(REMOVE_ITEM ${variable} ${source})
+      else()
+        list(REMOVE_ITEM ${variable} ${CMAKE_MATCH_1}.cc)
+      endif()
+    endif()
+  endforeach()
+  set(${variable} ${${variable}} PARENT_SCOPE)
+endfunction()
+
 # larder_part(NAME [USES target...]) builds the current directory's sources, except main.cc, as
 # the library larder_NAME.
 function(larder_part name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" USES)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
   list(FILTER sources EXCLUDE REGEX "/main\\.cc$")
+  larder_choose_stand_ins(sources)
   add_library(larder_${name} STATIC ${sources})
   target_include_directories(larder_${name} PUBLIC ${PROJECT_SOURCE_DIR}/include
                                             PRIVATE ${PROJECT_SOURCE_DIR}/src)
@@ -42,6 +59,7 @@ function(larder_part_test part)
   if(NOT sources OR NOT TARGET larder_${part})
     return()
   endif()
+  larder_choose_stand_ins(sources)
   add_executable(${part}_test ${sources})
   target_include_directories(${part}_test PRIVATE ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR})
   target_compile_definitions(${part}_test PRIVATE LARDER_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

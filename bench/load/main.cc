@@ -1,7 +1,7 @@
 // A closed-loop load for a memcached server on loopback. It checks every reply, and prints one line
 // of JSON.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gflags/gflags.h>
 #include <sys/epoll.h>
 

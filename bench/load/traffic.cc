@@ -1,7 +1,7 @@
 #include "bench/load/traffic.h"
 
 #include <arpa/inet.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <cstring>

@@ -1,7 +1,7 @@
 #ifndef LARDER_MICRO_KEYS_H_
 #define LARDER_MICRO_KEYS_H_
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdint>
 #include <string>

@@ -1,3 +1,3 @@
-larder_part(base USES PkgConfig::fmt PkgConfig::glog Threads::Threads)
+larder_part(base USES Library::fmt Library::glog Threads::Threads)
 set_source_files_properties(version.cc PROPERTIES
                             COMPILE_DEFINITIONS LARDER_VERSION="${PROJECT_VERSION}")

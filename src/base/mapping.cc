@@ -9,6 +9,9 @@
 namespace larder {
 namespace {
 
+// MADV_DONTNEED_LOCKED, which the C library's headers lack before glibc 2.36.
+constexpr int kDontNeedLocked = 24;
+
 size_t SystemPageSize() { return static_cast<size_t>(sysconf(_SC_PAGESIZE)); }
 
 }  // namespace
@@ -53,7 +56,7 @@ void Mapping::Release(size_t offset, size_t bytes) const {
   const size_t end = RoundDown(std::min(offset + bytes, size_), SystemPageSize());
   if (begin >= end || madvise(data_ + begin, end - begin, MADV_DONTNEED) == 0) return;
   // Memory that -k has locked takes a call of its own, which Linux has had since 5.18.
-  madvise(data_ + begin, end - begin, MADV_DONTNEED_LOCKED);
+  madvise(data_ + begin, end - begin, kDontNeedLocked);
 }
 
 }  // namespace larder

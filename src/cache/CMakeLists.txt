@@ -1,3 +1,2 @@
-# xxHash is inlined, so only its header is needed.
-larder_part(cache USES larder_base)
+larder_part(cache USES larder_base Library::xxhash)
 larder_layers(cache item "slab|index|lru" core reclaim operations background)

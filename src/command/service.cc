@@ -1,6 +1,6 @@
 #include "larder/command/service.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <glog/logging.h>
 
 #include <array>

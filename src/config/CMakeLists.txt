@@ -1,4 +1,4 @@
-larder_part(config USES larder_base PkgConfig::gflags)
+larder_part(config USES larder_base Library::gflags)
 
 # -i prints LICENSE.
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/LICENSE)

@@ -1,6 +1,6 @@
 #include "config/assignment.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "config/words.h"
 

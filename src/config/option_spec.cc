@@ -1,6 +1,6 @@
 #include "config/option_spec.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

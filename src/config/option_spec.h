@@ -28,7 +28,10 @@ struct OptionSpec {
   // Returns false, and changes nothing, if the text is not allowed.
   std::function<bool(std::string_view, Options&)> parse;
   std::function<std::string(const Options&)> format;
+  // Whether its value is other than no, zero or empty.
+  std::function<bool(const Options&)> is_on;
 
+  bool is_available() const { return form.missing_library.empty(); }
   bool is_extended() const { return spelling == kExtended; }
   bool has_letter() const { return spelling != kExtended && spelling != kLongOnly; }
 

@@ -18,6 +18,7 @@ OptionSpec BindOption(OptionSpec option, Member Options::*member, ValueSyntax<Va
   option.format = [member, format = std::move(syntax.format)](const Options& options) {
     return format(static_cast<Value>(options.*member));
   };
+  option.is_on = [member](const Options& options) { return options.*member != Member{}; };
   return option;
 }
 

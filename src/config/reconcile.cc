@@ -1,11 +1,12 @@
 #include "config/reconcile.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sysexits.h>
 
 #include <utility>
 
 #include "config/listen_list.h"
+#include "config/option_spec.h"
 #include "larder/base/numbers.h"
 
 namespace larder {
@@ -14,6 +15,16 @@ namespace {
 template <typename... Args>
 Error Contradiction(fmt::format_string<Args...> format, Args&&... args) {
   return {fmt::format(format, std::forward<Args>(args)...), EX_USAGE};
+}
+
+// Turning off a feature that was left out is no mistake.
+Status CheckLibraries(const Options& options) {
+  for (const OptionSpec& option : OptionTable()) {
+    if (option.is_available() || !(options.given.*option.given) || !option.is_on(options)) continue;
+    return Contradiction("{} needs {}, and this larder was built without it", option.Label(),
+                         option.form.missing_library);
+  }
+  return {};
 }
 
 void FillInImplications(Options& options) {
@@ -128,6 +139,7 @@ Status CheckThreads(const Options& options, std::vector<std::string>& warnings) 
 
 Status ReconcileOptions(Invocation& invocation) {
   Options& options = invocation.options;
+  LARDER_RETURN_IF_ERROR(CheckLibraries(options));
   FillInImplications(options);
   LARDER_RETURN_IF_ERROR(CheckSizes(options));
   LARDER_RETURN_IF_ERROR(CheckSegments(options));

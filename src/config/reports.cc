@@ -1,6 +1,6 @@
 #include "config/reports.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "config/config_file.h"
 #include "config/words.h"
@@ -65,6 +65,7 @@ std::string HelpReport(std::string_view program) {
   for (const MetaFlag& flag : kMetaFlags) help += HelpEntry(OptionSynopsis(flag), flag.help);
   std::string_view section;
   for (const OptionSpec& option : OptionTable()) {
+    if (!option.is_available()) continue;
     if (option.section != section) help += fmt::format("\n{}:\n", option.section);
     section = option.section;
     help += OptionHelpEntry(option);
@@ -78,6 +79,7 @@ std::string ConfigReport(const Options& options) {
   std::string report;
   std::string_view section;
   for (const OptionSpec& option : OptionTable()) {
+    if (!option.is_available()) continue;
     if (option.section != section) {
       report += fmt::format("{}# {}\n", report.empty() ? "" : "\n", option.section);
     }

@@ -1,6 +1,6 @@
 // The names, order and formats here are memcached's, oddities included: tools parse them.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 

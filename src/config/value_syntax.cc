@@ -1,6 +1,7 @@
 #include "config/value_syntax.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <sysexits.h>
 
 #include <algorithm>

@@ -14,6 +14,8 @@
 #include <string_view>
 #include <vector>
 
+#include "larder/base/optional_libraries.h"
+
 namespace larder {
 
 // What a second use of an option does to the first, if both come from the same source.
@@ -28,6 +30,7 @@ struct ValueForm {
   OptionRepetition repetition = OptionRepetition::kReplaces;
   int exit_status = 1;
   bool only_if_given = false;
+  std::string_view missing_library;  // The optional library that it needs and this build lacks.
 };
 
 template <typename Value>
@@ -42,6 +45,10 @@ struct ValueSyntax {
   }
   ValueSyntax OnlyIfGiven() && {
     form.only_if_given = true;
+    return std::move(*this);
+  }
+  ValueSyntax Needs(OptionalLibrary library) && {
+    if (!library.present) form.missing_library = library.name;
     return std::move(*this);
   }
 };

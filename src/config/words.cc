@@ -1,6 +1,6 @@
 #include "config/words.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,2 +1,2 @@
-larder_part(ctl USES larder_base larder_snapshot PkgConfig::openssl)
+larder_part(ctl USES larder_base larder_snapshot Library::openssl)
 larder_program(larderctl ctl)

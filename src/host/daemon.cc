@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <array>
+#include <cerrno>
 #include <csignal>
 #include <cstdlib>
 
@@ -13,12 +14,20 @@ namespace {
 
 constexpr int kShellSignalStatus = 128;
 
+template <typename SystemCall>
+auto RetryIfInterrupted(SystemCall call) {
+  auto result = call();
+  while (result == -1 && errno == EINTR) result = call();
+  return result;
+}
+
 // The child writes one byte when it serves. If it ends first, the pipe just closes.
 int AwaitOutcomeOfStart(pid_t child, const UniqueFd& from_child) {
   char ready = 0;
-  if (TEMP_FAILURE_RETRY(read(from_child.get(), &ready, 1)) == 1) return EXIT_SUCCESS;
+  if (RetryIfInterrupted([&] { return read(from_child.get(), &ready, 1); }) == 1)
+    return EXIT_SUCCESS;
   int status = 0;
-  if (TEMP_FAILURE_RETRY(waitpid(child, &status, 0)) != child) return EXIT_FAILURE;
+  if (RetryIfInterrupted([&] { return waitpid(child, &status, 0); }) != child) return EXIT_FAILURE;
   return WIFEXITED(status) ? WEXITSTATUS(status) : kShellSignalStatus + WTERMSIG(status);
 }
 

@@ -27,6 +27,27 @@ std::string_view SeverityPrefix(google::LogSeverity severity) {
   return severity == google::GLOG_WARNING ? "larder: warning: " : "larder: ";
 }
 
+#ifdef LARDER_GLOG_BEFORE_0_6
+using LogTime = const std::tm*;
+const std::tm& LocalTime(LogTime time) { return *time; }
+#else
+using LogTime = const google::LogMessageTime&;
+const std::tm& LocalTime(LogTime time) { return time.tm(); }
+#endif
+
+// glog's own outputs all write from the thread that logs.
+void SilenceGlogOutputs() {
+  FLAGS_logtostderr = FLAGS_alsologtostderr = false;
+#ifndef LARDER_GLOG_BEFORE_0_6
+  FLAGS_logtostdout = false;
+#endif
+  FLAGS_stderrthreshold = google::GLOG_FATAL;
+  for (const google::LogSeverity severity :
+       {google::GLOG_INFO, google::GLOG_WARNING, google::GLOG_ERROR, google::GLOG_FATAL}) {
+    google::SetLogDestination(severity, "");
+  }
+}
+
 // glog asks for the local time at each line. Unless TZ is set, the C library then looks at the
 // zone's file again, on the thread that logs.
 void LoadTimeZoneOnce() {
@@ -44,14 +65,14 @@ class Log::Sink final : public google::LogSink {
 
   using google::LogSink::send;
   void send(google::LogSeverity severity, const char* /*path*/, const char* /*name*/, int /*line*/,
-            const google::LogMessageTime& time, const char* message, size_t size) override {
+            LogTime time, const char* message, size_t size) override {
     // glog itself writes a fatal line to stderr, just before it ends the process.
     if (severity == google::GLOG_FATAL) return;
     const std::string_view prefix = SeverityPrefix(severity);
     if (!file_ || severity == google::GLOG_ERROR) stderr_.Add(prefix, {message, size});
     if (!file_) return;
     fmt::memory_buffer dated;
-    fmt::format_to(fmt::appender(dated), "{:%F %T} {}", time.tm(), prefix);
+    fmt::format_to(fmt::appender(dated), "{:%F %T} {}", LocalTime(time), prefix);
     file_->Add({dated.data(), dated.size()}, {message, size});
   }
 
@@ -77,12 +98,7 @@ Log::Log(const LogSettings& settings) {
   }
   sink_ = std::make_unique<Sink>(std::move(file));
 
-  // glog's own outputs all write from the thread that logs.
-  FLAGS_logtostderr = FLAGS_logtostdout = FLAGS_alsologtostderr = false;
-  FLAGS_stderrthreshold = google::GLOG_FATAL;
-  for (int severity = 0; severity < google::NUM_SEVERITIES; ++severity) {
-    google::SetLogDestination(severity, "");
-  }
+  SilenceGlogOutputs();
   google::InitGoogleLogging("larder");
   google::AddLogSink(sink_.get());
   if (failure) LOG(WARNING) << failure->message << "; logging to stderr";

@@ -1,7 +1,7 @@
 #include "larder/host/pid_file.h"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <glog/logging.h>
 #include <sys/stat.h>
 #include <unistd.h>

@@ -1,7 +1,7 @@
 #include "larder/host/process.h"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <glog/logging.h>
 #include <grp.h>
 #include <pwd.h>

@@ -1,4 +1,4 @@
-larder_part(monitor USES larder_base PkgConfig::event PkgConfig::evhttp)
+larder_part(monitor USES larder_base Library::event Library::evhttp)
 
 # The status page is one document: index.html with the style and the scripts put inside it. Their
 # hashes go into the Content-Security-Policy, so that nothing else on the page can run.

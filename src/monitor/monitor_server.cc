@@ -1,6 +1,6 @@
 #include "larder/monitor/monitor_server.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <netdb.h>
 #include <netinet/in.h>
 #include <sys/socket.h>

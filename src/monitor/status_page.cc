@@ -1,6 +1,6 @@
 #include "monitor/status_page.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cstdint>

@@ -1,1 +1,1 @@
-larder_part(net USES larder_base PkgConfig::event PkgConfig::uring)
+larder_part(net USES larder_base Library::event Library::uring)

@@ -1,6 +1,6 @@
 #include "larder/net/listener.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <glog/logging.h>
 #include <netdb.h>
 #include <netinet/tcp.h>

@@ -1,7 +1,7 @@
 #include "larder/net/peer.h"
 
 #include <arpa/inet.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cstring>

@@ -2,7 +2,7 @@
 #ifndef LARDER_NET_SOCKET_IO_H_
 #define LARDER_NET_SOCKET_IO_H_
 
-#include <liburing.h>
+#include <sys/socket.h>
 #include <sys/uio.h>
 
 #include <array>
@@ -16,6 +16,13 @@ namespace larder {
 
 enum class Direction : uint8_t { kReceive, kSend };
 
+// With MSG_DONTWAIT io_uring completes an operation at once, instead of waiting for the socket.
+inline constexpr int kReceiveFlags = MSG_DONTWAIT;
+inline constexpr int kSendFlags = MSG_DONTWAIT | MSG_NOSIGNAL;
+
+// `count` is a number of bytes, or the negative of an error's.
+IoResult ResultOf(Direction direction, ssize_t count);
+
 // Never blocks.
 IoResult MoveBytes(Direction direction, int fd, std::span<const iovec> parts);
 
@@ -26,12 +33,15 @@ struct Transfer {
   std::array<iovec, 8> parts{};
 };
 
+class SocketRing;
+
 // Makes the transfers of several connections in one system call, where the kernel allows that.
 class BatchedIo {
  public:
   static constexpr size_t kMostTransfers = 16;
 
   explicit BatchedIo(bool tries_io_uring);
+  ~BatchedIo();
 
   bool uses_io_uring() const { return ring_ != nullptr; }
 
@@ -39,17 +49,7 @@ class BatchedIo {
   void Move(Direction direction, std::span<Transfer> transfers);
 
  private:
-  struct CloseRing {
-    void operator()(io_uring* ring) const;
-  };
-
-  void OpenRing();
-  bool RingWorks();
-  // Returns how many transfers, from the first, have their result.
-  size_t MoveThroughRing(Direction direction, std::span<Transfer> transfers);
-
-  std::unique_ptr<io_uring, CloseRing> ring_;
-  std::array<msghdr, kMostTransfers> messages_{};
+  std::unique_ptr<SocketRing> ring_;
 };
 
 }  // namespace larder

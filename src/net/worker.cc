@@ -1,13 +1,12 @@
 #include "net/worker.h"
 
-#include <malloc.h>
-
 #include <algorithm>
 #include <array>
 #include <new>
 #include <utility>
 
 #include "larder/base/background_thread.h"
+#include "larder/base/heap.h"
 #include "net/timeouts.h"
 
 namespace larder {
@@ -52,7 +51,7 @@ Worker::~Worker() { Stop(); }
 void Worker::Start() {
   // Under another allocator, such as a preloaded jemalloc, the first trim sets up the C library's.
   // Two workers that did so at once would corrupt it.
-  malloc_trim(0);
+  TrimHeap();
   housekeeping_timer_.Every(kHousekeepingInterval);
   thread_ = std::thread([this] { Run(); });
 }
@@ -170,7 +169,7 @@ void Worker::GiveMemoryBack() {
   const bool freed_outputs = idle && resources_.outputs.Shrink();
   if (!freed_inputs && !freed_outputs && closed_since_trim_ < kClosesPerTrim) return;
   closed_since_trim_ = 0;
-  malloc_trim(0);
+  TrimHeap();
 }
 
 void Worker::Adopt(AcceptedSocket client) {

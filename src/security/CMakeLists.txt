@@ -1,1 +1,1 @@
-larder_part(security USES larder_base PkgConfig::openssl PkgConfig::sasl)
+larder_part(security USES larder_base Library::openssl Library::sasl)

@@ -1,6 +1,6 @@
 #include "larder/security/cyrus_sasl.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <glog/logging.h>
 #include <sasl/sasl.h>
 #include <unistd.h>

@@ -1,6 +1,6 @@
 #include "larder/security/logins.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>

@@ -1,6 +1,6 @@
 #include "security/openssl_context.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <openssl/err.h>
 #include <sysexits.h>
 

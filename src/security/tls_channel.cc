@@ -8,6 +8,7 @@
 #include <string_view>
 #include <system_error>
 
+#include "larder/base/socket_message.h"
 #include "security/openssl_context.h"
 
 namespace larder {
@@ -116,7 +117,7 @@ IoResult TlsChannel::SendRecords(std::span<const iovec> from) {
 
 // The kernel makes the records. OpenSSL would keep a pointer into a buffer that it could not send.
 IoResult TlsChannel::SendThroughKernel(std::span<const iovec> from) {
-  const msghdr message = {.msg_iov = const_cast<iovec*>(from.data()), .msg_iovlen = from.size()};
+  const msghdr message = SocketMessageOf(from);
   const ssize_t count = sendmsg(SSL_get_wfd(ssl_.get()), &message, MSG_NOSIGNAL);
   if (count > 0) return {IoOutcome::kMoved, static_cast<size_t>(count)};
   if (count == 0 || errno == EAGAIN || errno == EINTR) return {IoOutcome::kNeedsWrite};

@@ -1,6 +1,6 @@
 #include "larder/security/tls_context.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <openssl/err.h>
 #include <openssl/ssl.h>
 

@@ -1,6 +1,6 @@
 #include "server/server.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <glog/logging.h>
 #include <sysexits.h>
 

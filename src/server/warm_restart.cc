@@ -1,6 +1,6 @@
 #include "server/warm_restart.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <glog/logging.h>
 
 #include <algorithm>

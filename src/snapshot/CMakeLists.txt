@@ -1,1 +1,1 @@
-larder_part(snapshot USES larder_base PkgConfig::xxhash)
+larder_part(snapshot USES larder_base Library::xxhash)

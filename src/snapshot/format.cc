@@ -1,6 +1,6 @@
 #include "snapshot/format.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <xxhash.h>
 
 #include <array>

@@ -29,37 +29,40 @@ TEST(CommandLineTest, TakesEveryFormOfGetopt) {
 
 TEST(CommandLineTest, KnowsMemcachedsLongNames) {
   const std::vector<std::tuple<std::string, std::string, std::string>> spellings = {
-      {"-p", "--port", "1"},
-      {"-U", "--udp-port", "1"},
-      {"-s", "--unix-socket", "s"},
-      {"-a", "--unix-mask", "660"},
-      {"-l", "--listen", "::1"},
-      {"-u", "--user", "11211"},
-      {"-c", "--conn-limit", "60"},
-      {"-P", "--pidfile", "p"},
-      {"-f", "--slab-growth-factor", "2"},
-      {"-n", "--slab-min-size", "8"},
-      {"-t", "--threads", "2"},
-      {"-R", "--max-reqs-per-event", "2"},
-      {"-b", "--listen-backlog", "2"},
-      {"-B", "--protocol", "ascii"},
-      {"-I", "--max-item-size", "2m"},
-      {"-Y", "--auth-file", "y"},
-      {"-e", "--memory-file", "e"},
-      {"-N", "--napi-ids", "2"},
-      {"-o", "--extended", "track_sizes"},
-      {"-A", "--enable-shutdown", ""},
-      {"-d", "--daemon", ""},
-      {"-r", "--enable-coredumps", ""},
-      {"-M", "--disable-evictions", ""},
-      {"-k", "--lock-memory", ""},
-      {"-v", "--verbose", ""},
-      {"-L", "--enable-largepages", ""},
-      {"-C", "--disable-cas", ""},
-      {"-S", "--enable-sasl", ""},
-      {"-F", "--disable-flush-all", ""},
-      {"-X", "--disable-dumping", ""},
-      {"-W", "--disable-watch", ""}};
+    {"-p", "--port", "1"},
+    {"-U", "--udp-port", "1"},
+    {"-s", "--unix-socket", "s"},
+    {"-a", "--unix-mask", "660"},
+    {"-l", "--listen", "::1"},
+    {"-u", "--user", "11211"},
+    {"-c", "--conn-limit", "60"},
+    {"-P", "--pidfile", "p"},
+    {"-f", "--slab-growth-factor", "2"},
+    {"-n", "--slab-min-size", "8"},
+    {"-t", "--threads", "2"},
+    {"-R", "--max-reqs-per-event", "2"},
+    {"-b", "--listen-backlog", "2"},
+    {"-B", "--protocol", "ascii"},
+    {"-I", "--max-item-size", "2m"},
+    {"-Y", "--auth-file", "y"},
+    {"-e", "--memory-file", "e"},
+    {"-N", "--napi-ids", "2"},
+    {"-o", "--extended", "track_sizes"},
+    {"-A", "--enable-shutdown", ""},
+    {"-d", "--daemon", ""},
+    {"-r", "--enable-coredumps", ""},
+    {"-M", "--disable-evictions", ""},
+    {"-k", "--lock-memory", ""},
+    {"-v", "--verbose", ""},
+    {"-L", "--enable-largepages", ""},
+    {"-C", "--disable-cas", ""},
+#if LARDER_HAS_SASL
+    {"-S", "--enable-sasl", ""},
+#endif
+    {"-F", "--disable-flush-all", ""},
+    {"-X", "--disable-dumping", ""},
+    {"-W", "--disable-watch", ""}
+  };
   for (const auto& [letter, name, value] : spellings) {
     const std::string by_letter = OutputOf({"--check-config", letter, value});
     EXPECT_NE(by_letter, OutputOf({"--check-config"})) << letter;
@@ -115,7 +118,9 @@ TEST(CommandLineTest, RemembersWhatWasGivenEvenAtItsDefault) {
 TEST(CommandLineTest, FillsInWhatOptionsImply) {
   EXPECT_EQ(OptionsFrom({"-U", "5000"}).port, 5000);
   EXPECT_EQ(OptionsFrom({"-U", "0"}).port, 11211);
+#if LARDER_HAS_SASL
   EXPECT_EQ(OptionsFrom({"-p", "11211", "-U", "5000"}).port, 11211);
+#endif
   EXPECT_EQ(OptionsFrom({"-S"}).protocol, WireProtocol::kBinary);
   EXPECT_EQ(OptionsFrom({"-Y", "users"}).protocol, WireProtocol::kNegotiate);
   EXPECT_EQ(Refusal({"-Y", "users", "-B", "binary", "-l", "proto[binary]:a"}), "accepted");
@@ -232,13 +237,15 @@ TEST(RefusalTest, ContradictionsExitWithUsage) {
                       {"-oslab_sizes=100-600000", "not 600000"},
                       {"-ohot_lru_pct=41", "41 + 40"},
                       {"-otemporary_ttl=5,no_lru_maintainer", "temporary_ttl"},
-                      {"-S", "-U1", "UDP"},
                       {"-Yusers", "-U1", "UDP"},
-                      {"-S", "-Bauto", "binary"},
-                      {"-S", "-lproto[ascii]:a", "binary"},
-                      {"-S", "-Yusers", "exclude"},
                       {"-Z", "ssl_chain_cert"},
                       {"-Z", "-ossl_chain_cert=c", "-p0", "-p 0"}});
+#if LARDER_HAS_SASL
+  ExpectRefusals(64, {{"-S", "-U1", "UDP"},
+                      {"-S", "-Bauto", "binary"},
+                      {"-S", "-lproto[ascii]:a", "binary"},
+                      {"-S", "-Yusers", "exclude"}});
+#endif
 }
 
 TEST(RefusalTest, BadListenersExitWithOsError) {
@@ -251,9 +258,8 @@ TEST(RefusalTest, BadListenersExitWithOsError) {
 
 TEST(ReportTest, HelpNamesOnlyWhatWorks) {
   EXPECT_THAT(OutputOf({"-h", "--nonsense"}),
-              AllOf(HasSubstr("unix-socket"), HasSubstr("enable-ssl"), HasSubstr("sasl"),
-                    HasSubstr("no_drop_privileges"), Not(HasSubstr("ext_path")),
-                    Not(HasSubstr("proxy_config"))));
+              AllOf(HasSubstr("unix-socket"), HasSubstr("enable-ssl"), HasSubstr("no_lru_crawler"),
+                    Not(HasSubstr("ext_path")), Not(HasSubstr("proxy_config"))));
   EXPECT_TRUE(Invoke({"--help"}, {{"LARDER_THREADS", "many"}}).output);
 }
 

@@ -3,7 +3,7 @@
 #ifndef LARDER_TESTS_CONFIG_INVOKE_H_
 #define LARDER_TESTS_CONFIG_INVOKE_H_
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 #include <unistd.h>

@@ -1,5 +1,7 @@
 // The files that an operator writes.
 
+#include <fmt/ranges.h>
+
 #include <string>
 
 #include "config/config_file.h"

@@ -1,6 +1,7 @@
 #include "larder/protocol/request_parser.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <gtest/gtest.h>
 
 #include <string>

@@ -66,6 +66,7 @@ TEST(LoginFile, RefusesAFileThatIsMissingOrEndless) {
   EXPECT_THAT(LoginFile::Open("/dev/zero").error().message, testing::HasSubstr("larger than"));
 }
 
+#if LARDER_HAS_SASL
 TEST(CyrusSasl, FindsItsConfigurationByFileOrByDirectory) {
   const ScratchDirectory directory;
   const std::string users = directory.Write("users", "alice:secret\n");
@@ -93,6 +94,7 @@ TEST(CyrusSasl, ReadsThePasswordFileAtEachLoginAndKnowsItsOwnRealm) {
   EXPECT_EQ(TryPlain(**sasl, "\0bob@elsewhere\0hunter2"s), kAdmitted);
   EXPECT_EQ(TryPlain(**sasl, "\0bob\0hunter2"s), kRefused);
 }
+#endif
 
 }  // namespace
 }  // namespace larder

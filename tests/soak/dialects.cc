@@ -1,6 +1,7 @@
 #include "tests/soak/dialects.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <array>
 

@@ -1,7 +1,7 @@
 #ifndef LARDER_BASE_STAT_LIST_H_
 #define LARDER_BASE_STAT_LIST_H_
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <string>
 #include <string_view>

@@ -6,7 +6,8 @@
 // `spelling` is the short flag, kLongOnly, or kExtended for a member of -o. The long flag is `name`
 // with hyphens. `syntax` is one of src/config/value_syntax.h; sizes are kept in bytes. An option
 // marked OnlyIfGiven() has no default but the one that `stats settings` shows: the server acts on
-// it only if Options::given says so.
+// it only if Options::given says so. One that Needs() a library is left out of -h, and refused,
+// in a build without that library.
 
 #ifndef LARDER_CONFIG_OPTION_TABLE_H_
 #define LARDER_CONFIG_OPTION_TABLE_H_
@@ -41,7 +42,7 @@
     "Most requests of one connection to serve before the others get a turn")                       \
   X(size_t, read_buf_mem_limit, 0, kExtended, Size(kMiB, 0, 1024 * kGiB),                          \
     "Megabytes for all input buffers beyond 64 KiB together. 0 means 128")                         \
-  X(bool, io_uring, true, kLongOnly, Choice({"off", "auto"}),                                      \
+  X(bool, io_uring, true, kLongOnly, Choice({"off", "auto"}).Needs(kLiburing),                     \
     "Whether to batch reads and sends through io_uring where the kernel allows it")
 
 #define LARDER_MEMORY_OPTIONS(X)                                                                   \
@@ -104,7 +105,7 @@
 #define LARDER_ACCESS_OPTIONS(X)                                                                   \
   X(std::string, auth_file, "", 'Y', Path(),                                                       \
     "Require a login from this file of user:password lines, of text and binary clients alike")     \
-  X(bool, enable_sasl, false, 'S', Switch(),                                                       \
+  X(bool, enable_sasl, false, 'S', Switch().Needs(kCyrusSasl),                                     \
     "Require a login through Cyrus SASL. Implies -B binary")                                       \
   X(bool, enable_shutdown, false, 'A', Switch(),                                                   \
     "Allow the shutdown command")                                                                  \
@@ -152,7 +153,7 @@
     "Run as this user. Required of root, and ignored for everyone else")                           \
   X(bool, enable_coredumps, false, 'r', Switch(),                                                  \
     "Raise the limit on core files as far as allowed")                                             \
-  X(bool, drop_privileges, false, kExtended, Switch(),                                             \
+  X(bool, drop_privileges, false, kExtended, Switch().Needs(kLibseccomp),                          \
     "Confine the process to the system calls that serving needs")
 
 #define LARDER_MONITORING_OPTIONS(X)                                                               \

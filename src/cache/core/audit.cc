@@ -1,6 +1,6 @@
 #include "cache/core/audit.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <optional>
 #include <string_view>

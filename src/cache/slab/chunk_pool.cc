@@ -1,9 +1,8 @@
 #include "cache/slab/chunk_pool.h"
 
-#include <sanitizer/asan_interface.h>
-
 #include "cache/item/item.h"
 #include "larder/base/inlining.h"
+#include "larder/base/poison.h"
 
 namespace larder {
 namespace {
@@ -35,7 +34,7 @@ Chunk* ChunkPool::Allocate() {
   }
   if (++page.used_chunks == chunks_per_page_) Delist(id);
   SetFreeChunks(free_chunks_ - 1);
-  ASAN_UNPOISON_MEMORY_REGION(chunk, chunk_size_);
+  UnpoisonMemory(chunk, chunk_size_);
   chunk->set_state(ChunkState::kDetached);
   return chunk;
 }
@@ -46,8 +45,7 @@ void ChunkPool::Free(Chunk& chunk) {
   chunk.set_state(ChunkState::kFree);
   chunk.set_next(page.first_free);
   page.first_free = pages_.arena().LinkTo(&chunk);
-  ASAN_POISON_MEMORY_REGION(reinterpret_cast<char*>(&chunk) + kUnpoisonedBytes,
-                            chunk_size_ - kUnpoisonedBytes);
+  PoisonMemory(reinterpret_cast<char*>(&chunk) + kUnpoisonedBytes, chunk_size_ - kUnpoisonedBytes);
   const bool was_full = page.used_chunks-- == chunks_per_page_;
   if (page.draining) return;
 

@@ -1,12 +1,11 @@
 #include "cache/slab/page_pool.h"
 
-#include <sanitizer/asan_interface.h>
-
 #include <algorithm>
 #include <bit>
 #include <utility>
 
 #include "larder/base/inlining.h"
+#include "larder/base/poison.h"
 
 namespace larder {
 
@@ -22,9 +21,7 @@ std::optional<PagePool::Memory> PagePool::Reserve(size_t bytes, size_t page_size
 PagePool::PagePool(Memory memory, size_t page_size)
     : memory_(std::move(memory)), page_size_(page_size), arena_(memory_.pages.data(), page_size) {}
 
-PagePool::~PagePool() {
-  ASAN_UNPOISON_MEMORY_REGION(memory_.pages.data(), most_ever_used_ * page_size_);
-}
+PagePool::~PagePool() { UnpoisonMemory(memory_.pages.data(), most_ever_used_ * page_size_); }
 
 std::optional<PageId> PagePool::Take() {
   if (available_ == 0) return std::nullopt;  // Spares a full cache the lock.
@@ -40,7 +37,7 @@ std::optional<PageId> PagePool::Take() {
   ++in_use_;
   high_water_ = std::max(high_water_.get(), id + 1);
   most_ever_used_ = std::max(most_ever_used_, id + 1);
-  ASAN_POISON_MEMORY_REGION(arena_.PageStart(static_cast<PageId>(id)), page_size_);
+  PoisonMemory(arena_.PageStart(static_cast<PageId>(id)), page_size_);
   return static_cast<PageId>(id);
 }
 

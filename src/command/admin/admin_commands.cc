@@ -1,6 +1,6 @@
 #include "command/admin/admin_commands.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <glog/logging.h>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 // The commands that go through all keys.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <functional>
 #include <limits>

@@ -1,6 +1,6 @@
 // The commands that change how a running cache behaves.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "command/observers/prefix_stats.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "larder/base/escape.h"
 

@@ -1,6 +1,6 @@
 #include "command/observers/request_observer.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <glog/logging.h>
 
 #include <array>

@@ -1,6 +1,6 @@
 // `stats items` and `stats slabs`.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <string>

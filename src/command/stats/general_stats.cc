@@ -1,6 +1,6 @@
 // Plain `stats`. docs/compatibility.md lists the fields that are always 0, and why.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 #include <unistd.h>
 

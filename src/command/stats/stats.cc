@@ -1,6 +1,6 @@
 #include "command/stats/stats.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <string>

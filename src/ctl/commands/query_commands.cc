@@ -1,6 +1,6 @@
 // ping, stats, keys and delete-prefix.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>

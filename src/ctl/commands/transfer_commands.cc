@@ -1,7 +1,7 @@
 // dump, load and copy: a server or a snapshot as the source, and the other or a server as the sink.
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

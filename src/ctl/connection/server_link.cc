@@ -1,6 +1,6 @@
 #include "ctl/connection/server_link.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstring>

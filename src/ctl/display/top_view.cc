@@ -1,6 +1,6 @@
 #include "ctl/display/top_view.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "ctl/transfer/item_fetcher.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <concepts>

@@ -1,6 +1,6 @@
 #include "ctl/transfer/item_storer.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <limits>

@@ -1,6 +1,6 @@
 #include "ctl/transfer/tally.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

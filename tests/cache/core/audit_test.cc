@@ -1,12 +1,11 @@
 // The other tests lean on Audit and on AddressSanitizer, so these show that both see damage.
 
-#include <sanitizer/asan_interface.h>
-
 #include <string>
 #include <vector>
 
 #include "cache/core/slabs.h"
 #include "cache/item/item.h"
+#include "larder/base/poison.h"
 #include "tests/cache/cache_testing.h"
 
 namespace larder {
@@ -64,7 +63,7 @@ TEST(AuditTest, FindsAReferenceThatIsNeverReleased) {
   EXPECT_THAT(cache->Audit(), testing::Contains(testing::HasSubstr("leaked items")));
 }
 
-#ifdef __SANITIZE_ADDRESS__
+#ifdef LARDER_ADDRESS_SANITIZER
 TEST(PoisonTest, OnlyChunksInUseCanBeRead) {
   for (const size_t size : {100, 100'000}) {
     TestCache cache;

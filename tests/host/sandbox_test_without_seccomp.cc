@@ -1,0 +1,11 @@
+#include <gtest/gtest.h>
+
+#include "larder/host/sandbox.h"
+
+namespace larder {
+namespace {
+
+TEST(Sandbox, IsRefusedInsteadOfLeftOpen) { EXPECT_FALSE(EnterSandbox({}).ok()); }
+
+}  // namespace
+}  // namespace larder
