@@ -140,7 +140,7 @@
   X(size_t, ssl_wbuf_size, 16 * kKiB, kExtended, Size(kKiB, kKiB, kGiB),                           \
     "Kilobytes of a reply to encrypt at a time")                                                   \
   X(bool, ssl_session_cache, false, kExtended, Switch(),                                           \
-    "Let clients resume their sessions")                                                           \
+    "Let clients resume a session by its id. Resuming by ticket always works")                     \
   X(bool, ssl_kernel_tls, false, kExtended, Switch(),                                              \
     "Let the kernel encrypt where it can")
 
@@ -158,7 +158,7 @@
 
 #define LARDER_MONITORING_OPTIONS(X)                                                               \
   X(int, verbose, 0, 'v', Count(),                                                                 \
-    "Log more: -v for errors and warnings, -vv for commands too")                                  \
+    "Log more than errors and warnings: -v for the start and failed connections, -vv for commands")\
   X(std::string, logfile, "", kLongOnly, Path(),                                                   \
     "Append the log to this file instead of stderr")                                               \
   X(std::string, metrics_listen, "", kLongOnly, HostAndPort(),                                     \
