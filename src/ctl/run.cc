@@ -21,7 +21,7 @@ struct CtlCommand {
   std::string_view name;
   std::string_view operands;  // An optional one is in brackets.
   Status (*run)(const CtlArguments&, Console&);
-  bool tidies_up;  // If interrupted, it has a file to remove, a terminal to reset or a tally.
+  bool defers_signals;  // It must remove a file, reset the terminal or print totals first.
   std::string_view help;
 };
 
@@ -73,7 +73,7 @@ Exit status:
   {} some items failed      {} no answer
 )",
                      commands, CtlArguments::DescribeOptions(), kExitUsage, kExitFile, kExitRefused,
-                     kExitBadSnapshot, kExitNotAdmitted, kExitIncomplete, kExitUnreachable);
+                     kExitBadSnapshot, kExitAccessDenied, kExitIncomplete, kExitUnreachable);
 }
 
 Status CheckCommandLine(const CtlCommand& command, const CtlArguments& arguments) {
@@ -89,9 +89,9 @@ Status CheckCommandLine(const CtlCommand& command, const CtlArguments& arguments
     }
   }
   // The binary protocol can neither list keys nor tell a TTL.
-  const bool only_watches =
+  const bool only_reads_stats =
       command.run == RunPing || command.run == RunStats || command.run == RunTop;
-  if (arguments.Has(CtlOption::kSasl) && !only_watches) {
+  if (arguments.Has(CtlOption::kSasl) && !only_reads_stats) {
     return CtlUsageError("--sasl is only for ping, stats and top");
   }
   if (command.run == RunCopy && arguments.IsOnCommandLine(CtlOption::kServer)) {
@@ -114,14 +114,14 @@ Status Dispatch(std::span<const std::string_view> words, Console& console,
     return CtlUsageError(name.empty() ? "no command" : "unknown command " + Printable(name));
   }
   LARDER_RETURN_IF_ERROR(CheckCommandLine(*command, *arguments));
-  if (command->tidies_up) deferral.emplace();
+  if (command->defers_signals) deferral.emplace();
   return command->run(*arguments, console);
 }
 
 }  // namespace
 
 int RunLarderctl(std::span<const std::string_view> words) {
-  std::optional<DeferredInterruption> deferral;  // Until the last word has been written.
+  std::optional<DeferredInterruption> deferral;  // Lasts until all output has been written.
   Console console;
   const Status outcome = Dispatch(words, console, deferral);
   const Status flushed = console.Flush();
@@ -129,7 +129,7 @@ int RunLarderctl(std::span<const std::string_view> words) {
 
   const Error& error = outcome.ok() ? flushed.error() : outcome.error();
   if (!error.message.empty()) {
-    console.Remark(error.message + (error.exit_status == kExitUsage ? " (see --help)" : ""));
+    console.Warn(error.message + (error.exit_status == kExitUsage ? " (see --help)" : ""));
   }
   return error.exit_status;
 }

@@ -56,7 +56,7 @@ class Conversation : public ::testing::Test {
   Status Copy(std::string_view key, std::string from_source, std::string from_target) {
     ServerLink source = LinkTo(std::move(from_source), to_source_);
     ServerLink target = LinkTo(std::move(from_target), to_target_);
-    ItemStorer storer(target, {.sure_value_size = 3}, clock_, tally_);
+    ItemStorer storer(target, {.accepted_value_size = 3}, clock_, tally_);
     ItemFetcher fetcher(source, clock_, storer, tally_);
     LARDER_RETURN_IF_ERROR(fetcher.Fetch(key));
     LARDER_RETURN_IF_ERROR(fetcher.Finish());
@@ -71,10 +71,10 @@ class Conversation : public ::testing::Test {
   std::vector<std::string> listed_;
 };
 
-TEST_F(Conversation, ABinaryAnswerMustBeWholeAndConsistent) {
+TEST_F(Conversation, ABinaryResponseMustBeWholeAndConsistent) {
   const auto read = [this](std::string packet) {
     ServerLink link = LinkTo(std::move(packet), to_source_);
-    return ReadBinaryAnswer(link);
+    return ReadBinaryResponse(link);
   };
   std::string sound = std::string(24, '\0') + "pid7";
   sound[0] = '\x81';

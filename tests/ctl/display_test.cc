@@ -1,8 +1,8 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "ctl/connection/server_stats.h"
 #include "ctl/display/console.h"
+#include "ctl/display/stats_format.h"
 #include "ctl/display/top_view.h"
 
 namespace larder {

@@ -15,7 +15,7 @@ inline constexpr int kExitUsage = EX_USAGE;
 inline constexpr int kExitBadSnapshot = EX_DATAERR;
 inline constexpr int kExitUnreachable = EX_UNAVAILABLE;
 inline constexpr int kExitFile = EX_IOERR;
-inline constexpr int kExitNotAdmitted = EX_NOPERM;
+inline constexpr int kExitAccessDenied = EX_NOPERM;
 
 inline Error WithExitStatus(const Error& error, int exit_status) {
   return {error.message, exit_status};

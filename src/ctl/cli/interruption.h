@@ -1,4 +1,5 @@
-// Stopping in good order on SIGINT, SIGTERM or SIGHUP, with no handler.
+// Lets a command clean up after SIGINT, SIGTERM or SIGHUP. There is no handler: the signals are
+// blocked, and each wait checks whether one is pending.
 
 #ifndef LARDER_CTL_CLI_INTERRUPTION_H_
 #define LARDER_CTL_CLI_INTERRUPTION_H_
@@ -10,7 +11,7 @@
 
 namespace larder {
 
-// Holds those signals back. One that came meanwhile ends the process when this is destroyed, so
+// Blocks those signals. One that came meanwhile ends the process when this is destroyed, so
 // that the shell still sees a program that was interrupted.
 class DeferredInterruption {
  public:
@@ -23,7 +24,7 @@ class DeferredInterruption {
   sigset_t previous_{};
 };
 
-// Fails if such a signal is being held back.
+// Fails if such a signal is pending.
 Status CheckInterruption();
 
 // Waits for poll's `events` on `fd`, and returns false if `timeout` passes first. Fails if

@@ -11,6 +11,7 @@
 #include "ctl/connection/pipeline.h"
 #include "ctl/connection/server_stats.h"
 #include "ctl/connection/wire_key.h"
+#include "ctl/display/stats_format.h"
 #include "ctl/transfer/key_spool.h"
 #include "ctl/transfer/tally.h"
 #include "larder/base/numbers.h"
@@ -32,7 +33,7 @@ Status DeleteEach(ServerLink& link, KeySpool& keys, ItemTally& tally) {
     std::string_view rest = line;
     const std::string_view code = TakeReplyWord(rest);
     if (code != "HD" && code != "NF") return link.Unexpected(line);
-    tally.Count(code == "HD" ? ItemFate::kDone : ItemFate::kGone);
+    tally.Count(code == "HD" ? ItemOutcome::kDone : ItemOutcome::kGone);
     return {};
   });
   LARDER_RETURN_IF_ERROR(keys.ForEach([&](std::string_view key) -> Status {
@@ -97,14 +98,14 @@ Status RunDeletePrefix(const CtlArguments& arguments, Console& console) {
       const bool deleted = TakeReplyWord(rest) == "DELETED";
       const std::optional<uint64_t> count = ParseInteger<uint64_t>(rest);
       if (!deleted || !count) return link->Unexpected(*reply);
-      tally.Count(ItemFate::kDone, *count);
-      return tally.Conclude("deleted", {});
+      tally.Count(ItemOutcome::kDone, *count);
+      return tally.Report("deleted", {});
     }
   }
   Result<KeySpool> keys = KeySpool::Collect(*link, prefix, console);
   LARDER_RETURN_IF_ERROR(keys);
   console.StartProgress("deleting", keys->size());
-  return tally.Conclude("deleted", DeleteEach(*link, *keys, tally));
+  return tally.Report("deleted", DeleteEach(*link, *keys, tally));
 }
 
 }  // namespace larder

@@ -1,4 +1,4 @@
-// dump, load and copy: a server or a snapshot as the source, and the other or a server as the sink.
+// dump (server to snapshot), load (snapshot to server) and copy (server to server).
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -22,15 +22,15 @@ class SnapshotItemSink final : public ItemSink {
  public:
   SnapshotItemSink(SnapshotWriter& writer, ItemTally& tally) : writer_(writer), tally_(tally) {}
 
-  Status Begin(const SnapshotRecord& record) override { return AsFileFault(writer_.Add(record)); }
-  Status Append(std::string_view piece) override { return AsFileFault(writer_.AddPiece(piece)); }
+  Status Begin(const SnapshotRecord& record) override { return AsFileError(writer_.Add(record)); }
+  Status Append(std::string_view piece) override { return AsFileError(writer_.AddPiece(piece)); }
   Status End() override {
-    tally_.Count(ItemFate::kDone);
+    tally_.Count(ItemOutcome::kDone);
     return {};
   }
 
  private:
-  static Status AsFileFault(const Status& status) {
+  static Status AsFileError(const Status& status) {
     return status.ok() ? status : WithExitStatus(status.error(), kExitFile);
   }
 
@@ -62,7 +62,7 @@ TargetTraits TraitsOf(const StatList& stats, const StatList& settings, const Clo
   if (const std::string* evicts = settings.Find("evictions");
       evicts != nullptr && *evicts == "on") {
     const double size = StatAsNumber(settings, "item_size_max") - kMaxItemOverhead;
-    traits.sure_value_size = static_cast<size_t>(std::clamp<double>(size, 0, kGiB));
+    traits.accepted_value_size = static_cast<size_t>(std::clamp<double>(size, 0, kGiB));
   }
   return traits;
 }
@@ -80,11 +80,11 @@ Status FillServer(const Endpoint& endpoint, ServerLink& link, std::string_view v
     const double evicted =
         StatAsNumber(TryStats(endpoint), "evictions") - StatAsNumber(before, "evictions");
     if (evicted > 0) {
-      console.Remark(
+      console.Warn(
           fmt::format("{} is full: it evicted {:.0f} items meanwhile", link.name(), evicted));
     }
   }
-  return tally.Conclude(verb, outcome);
+  return tally.Report(verb, outcome);
 }
 
 Status PassRecord(SnapshotReader& reader, const SnapshotRecord& record, ItemSink& sink) {
@@ -105,7 +105,7 @@ Status PassSnapshot(const SnapshotSource& source, ItemSink& sink) {
     const Result<bool> more = reader->Next(record);
     if (!more.ok()) return WithExitStatus(more.error(), kExitBadSnapshot);
     if (!*more) return {};
-    // A pending flush is to end these items, but not the server's others.
+    // A delayed flush_all becomes an expiry time, so that it spares the target's other items.
     if (flush_at_ms != 0 && (record.expires_at_ms == 0 || record.expires_at_ms > flush_at_ms)) {
       record.expires_at_ms = flush_at_ms;
     }
@@ -114,7 +114,7 @@ Status PassSnapshot(const SnapshotSource& source, ItemSink& sink) {
 }
 
 // Returns the number of records.
-Result<uint64_t> RequireSound(const SnapshotSource& source, const std::string& name) {
+Result<uint64_t> VerifyAndCount(const SnapshotSource& source, const std::string& name) {
   const Result<SnapshotFinding> finding = VerifySnapshot(source, [](uint64_t /*bytes*/) {});
   if (!finding.ok()) return Error{name + ": " + finding.error().message, kExitFile};
   if (finding->condition == SnapshotCondition::kSound) return finding->records;
@@ -124,7 +124,7 @@ Result<uint64_t> RequireSound(const SnapshotSource& source, const std::string& n
 }  // namespace
 
 Status RunDump(const CtlArguments& arguments, Console& console) {
-  // The source goes on generating CAS values. A server that starts from the dump stays clear.
+  // The source goes on generating CAS values. A server started from the dump must skip those.
   constexpr uint64_t kCasHeadroom = uint64_t{1} << 48;
   Result<ServerLink> link = ConnectToServer(arguments);
   LARDER_RETURN_IF_ERROR(link);
@@ -145,7 +145,7 @@ Status RunDump(const CtlArguments& arguments, Console& console) {
   LARDER_RETURN_IF_ERROR(fetched);
   if (!saved.ok()) return WithExitStatus(saved.error(), kExitFile);
   LARDER_RETURN_IF_ERROR(console.Print(*saved + "\n"));
-  return tally.Conclude("dumped", {});
+  return tally.Report("dumped", {});
 }
 
 Status RunLoad(const CtlArguments& arguments, Console& console) {
@@ -157,7 +157,7 @@ Status RunLoad(const CtlArguments& arguments, Console& console) {
   const UniqueFd file(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
   if (!file) return ErrnoError(failure, kExitFile);
   const SnapshotSource source = SnapshotInFile(file.get());
-  const Result<uint64_t> records = RequireSound(source, name);
+  const Result<uint64_t> records = VerifyAndCount(source, name);
   LARDER_RETURN_IF_ERROR(records);
 
   Result<ServerLink> link = endpoint->Connect();

@@ -20,9 +20,9 @@ constexpr PacketField kExtrasSizeField = {4, 1};
 constexpr PacketField kStatusField = {6, 2};
 constexpr PacketField kBodySizeField = {8, 4};
 
-constexpr size_t kQuestionMagic = 0x80;
-constexpr size_t kAnswerMagic = 0x81;
-constexpr size_t kMaxAnswerBody = 64 * kKiB;
+constexpr size_t kRequestMagic = 0x80;
+constexpr size_t kResponseMagic = 0x81;
+constexpr size_t kMaxResponseBody = 64 * kKiB;
 
 void PutField(std::string& header, PacketField field, size_t value) {
   for (size_t i = field.size; i-- > 0; value >>= 8) {
@@ -44,18 +44,18 @@ Status ReadUpToSize(ServerLink& link, size_t size, std::string& packet) {
     LARDER_RETURN_IF_ERROR(piece);
     packet += *piece;
     // Checked at once, since a line of text may be shorter than a header.
-    if (GetField(packet, kMagicField) != kAnswerMagic) return link.Unexpected(packet);
+    if (GetField(packet, kMagicField) != kResponseMagic) return link.Unexpected(packet);
   }
   return {};
 }
 
 }  // namespace
 
-void QueueBinaryQuestion(ServerLink& link, BinaryQuestion question, std::string_view key,
-                         std::string_view value) {
+void QueueBinaryRequest(ServerLink& link, BinaryOpcode opcode, std::string_view key,
+                        std::string_view value) {
   std::string header(kPacketHeaderSize, '\0');
-  PutField(header, kMagicField, kQuestionMagic);
-  PutField(header, kOpcodeField, static_cast<size_t>(question));
+  PutField(header, kMagicField, kRequestMagic);
+  PutField(header, kOpcodeField, static_cast<size_t>(opcode));
   PutField(header, kKeySizeField, key.size());
   PutField(header, kBodySizeField, key.size() + value.size());
   link.Queue(header);
@@ -63,20 +63,20 @@ void QueueBinaryQuestion(ServerLink& link, BinaryQuestion question, std::string_
   link.Queue(value);
 }
 
-Result<BinaryAnswer> ReadBinaryAnswer(ServerLink& link) {
+Result<BinaryResponse> ReadBinaryResponse(ServerLink& link) {
   std::string packet;
   LARDER_RETURN_IF_ERROR(ReadUpToSize(link, kPacketHeaderSize, packet));
   const size_t body_size = GetField(packet, kBodySizeField);
   const size_t extras_size = GetField(packet, kExtrasSizeField);
   const size_t key_size = GetField(packet, kKeySizeField);
-  if (body_size > kMaxAnswerBody || extras_size + key_size > body_size) {
+  if (body_size > kMaxResponseBody || extras_size + key_size > body_size) {
     return link.Unexpected(packet);
   }
   LARDER_RETURN_IF_ERROR(ReadUpToSize(link, kPacketHeaderSize + body_size, packet));
   const size_t key_offset = kPacketHeaderSize + extras_size;
-  return BinaryAnswer{.ok = GetField(packet, kStatusField) == 0,
-                      .key = packet.substr(key_offset, key_size),
-                      .value = packet.substr(key_offset + key_size)};
+  return BinaryResponse{.ok = GetField(packet, kStatusField) == 0,
+                        .key = packet.substr(key_offset, key_size),
+                        .value = packet.substr(key_offset + key_size)};
 }
 
 }  // namespace larder

@@ -1,4 +1,5 @@
-// As much of the binary protocol as it takes to watch a server under -S, which speaks no other.
+// The few binary requests that ping, stats and top need. A server under -S speaks no other
+// protocol.
 
 #ifndef LARDER_CTL_CONNECTION_BINARY_EXCHANGE_H_
 #define LARDER_CTL_CONNECTION_BINARY_EXCHANGE_H_
@@ -11,18 +12,18 @@
 
 namespace larder {
 
-enum class BinaryQuestion : uint8_t { kVersion = 0x0b, kStat = 0x10, kSaslAuth = 0x21 };
+enum class BinaryOpcode : uint8_t { kVersion = 0x0b, kStat = 0x10, kSaslAuth = 0x21 };
 
-struct BinaryAnswer {
+struct BinaryResponse {
   bool ok = false;
   std::string key;
   std::string value;  // If not `ok`, the server's reason.
 };
 
-void QueueBinaryQuestion(ServerLink& link, BinaryQuestion question, std::string_view key = "",
-                         std::string_view value = "");
+void QueueBinaryRequest(ServerLink& link, BinaryOpcode opcode, std::string_view key = "",
+                        std::string_view value = "");
 
-Result<BinaryAnswer> ReadBinaryAnswer(ServerLink& link);
+Result<BinaryResponse> ReadBinaryResponse(ServerLink& link);
 
 }  // namespace larder
 

@@ -15,7 +15,7 @@
 namespace larder {
 namespace {
 
-// Whoever gives TLS settings wants TLS; if no address says where, then everywhere.
+// A TLS setting implies TLS for every server, unless tls:// marks the ones that it is meant for.
 bool WantsTlsEverywhere(const CtlArguments& arguments, bool some_address_has_it) {
   constexpr std::array kSettings = {CtlOption::kTlsCa, CtlOption::kTlsCert, CtlOption::kTlsKey,
                                     CtlOption::kTlsName, CtlOption::kTlsInsecure};
@@ -47,7 +47,7 @@ Result<std::string> ReadPasswordFile(const std::string& path) {
 }
 
 Error LoginRefused(const ServerLink& link) {
-  return {link.name() + ": the server refused the login", kExitNotAdmitted};
+  return {link.name() + ": the server refused the login", kExitAccessDenied};
 }
 
 }  // namespace
@@ -82,14 +82,14 @@ Result<ServerLink> Endpoint::Connect() const {
                  transport.error().exit_status};
   }
   ServerLink link(std::move(*transport), address_.Describe(), timeout_);
-  LARDER_RETURN_IF_ERROR(uses_sasl_ ? GreetWithSasl(link) : Greet(link));
+  LARDER_RETURN_IF_ERROR(uses_sasl_ ? LogInWithSasl(link) : LogInIfAsked(link));
   return link;
 }
 
 Result<Endpoint> Endpoint::Make(const ServerAddress& address, bool tls,
                                 const CtlArguments& arguments, const LoginOptions& login) {
-  const std::chrono::seconds patience(arguments.command() == "ping" ? 3 : 30);
-  const Result<Nanoseconds> timeout = arguments.GetDuration(CtlOption::kTimeout, patience);
+  const std::chrono::seconds default_timeout(arguments.command() == "ping" ? 3 : 30);
+  const Result<Nanoseconds> timeout = arguments.GetDuration(CtlOption::kTimeout, default_timeout);
   LARDER_RETURN_IF_ERROR(timeout);
   if (arguments.Has(CtlOption::kTlsKey) && !arguments.Has(CtlOption::kTlsCert)) {
     return CtlUsageError("--tls-key needs --tls-cert");
@@ -127,14 +127,14 @@ Result<std::unique_ptr<ClientTransport>> Endpoint::OpenTransport() const {
   return std::make_unique<ClientTransport>(std::move(*socket));
 }
 
-Status Endpoint::Greet(ServerLink& link) const {
+Status Endpoint::LogInIfAsked(ServerLink& link) const {
   // A login looks like a `set`: a server that wants none would store the password for all to read.
   Result<std::string_view> reply = link.Ask("version");
   LARDER_RETURN_IF_ERROR(reply);
   if (reply->starts_with("VERSION ")) return {};
   if (!reply->starts_with("CLIENT_ERROR ")) return link.Unexpected(*reply);
   if (!login_) {
-    return Error{link.name() + ": the server requires a login: see --user", kExitNotAdmitted};
+    return Error{link.name() + ": the server requires a login: see --user", kExitAccessDenied};
   }
   const std::string token = login_->user + " " + login_->password;
   link.QueueLine(fmt::format("set login 0 0 {}", token.size()));
@@ -144,13 +144,13 @@ Status Endpoint::Greet(ServerLink& link) const {
   return LoginRefused(link);
 }
 
-Status Endpoint::GreetWithSasl(ServerLink& link) const {
+Status Endpoint::LogInWithSasl(ServerLink& link) const {
   link.set_binary();
-  QueueBinaryQuestion(link, BinaryQuestion::kSaslAuth, "PLAIN",
-                      '\0' + login_->user + '\0' + login_->password);
-  const Result<BinaryAnswer> answer = ReadBinaryAnswer(link);
-  LARDER_RETURN_IF_ERROR(answer);
-  return answer->ok ? Status() : LoginRefused(link);
+  QueueBinaryRequest(link, BinaryOpcode::kSaslAuth, "PLAIN",
+                     '\0' + login_->user + '\0' + login_->password);
+  const Result<BinaryResponse> response = ReadBinaryResponse(link);
+  LARDER_RETURN_IF_ERROR(response);
+  return response->ok ? Status() : LoginRefused(link);
 }
 
 Result<ServerLink> ConnectToServer(const CtlArguments& arguments) {

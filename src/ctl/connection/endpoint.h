@@ -12,7 +12,7 @@
 
 namespace larder {
 
-// A server, and all that it takes to get in.
+// A server's address, with the TLS settings and the login to use there.
 class Endpoint {
  public:
   // The one that --server names.
@@ -39,8 +39,8 @@ class Endpoint {
                                const CtlArguments& arguments, const LoginOptions& login);
   Status ReadLogin(const CtlArguments& arguments, const LoginOptions& options);
   Result<std::unique_ptr<ClientTransport>> OpenTransport() const;
-  Status Greet(ServerLink& link) const;
-  Status GreetWithSasl(ServerLink& link) const;
+  Status LogInIfAsked(ServerLink& link) const;
+  Status LogInWithSasl(ServerLink& link) const;
 
   static constexpr LoginOptions kLogin = {CtlOption::kUser, CtlOption::kPassword,
                                           CtlOption::kPasswordFile};

@@ -11,7 +11,7 @@
 
 namespace larder {
 
-// Keeps a window of requests under way, and pairs each reply with its request's key.
+// Keeps a window of requests in flight, and pairs each reply with its request's key.
 class KeyPipeline {
  public:
   // Gets the first line of a reply, and reads any more of it from the link.
@@ -23,11 +23,11 @@ class KeyPipeline {
   // Call this after queuing a whole request. It may handle replies to earlier ones.
   Status Expect(std::string_view key);
 
-  // Handles all replies that are due.
-  Status Drain() { return Settle(0); }
+  // Waits for all outstanding replies, and handles them.
+  Status Drain() { return HandleReplies(0); }
 
  private:
-  Status Settle(size_t leaving);
+  Status HandleReplies(size_t left_in_flight);
 
   ServerLink& link_;
   const ReplyHandler on_reply_;

@@ -22,12 +22,6 @@ Result<StatList> RequireStats(ServerLink& link, std::string_view group = "");
 // Zero if the statistic is missing or is no number.
 double StatAsNumber(const StatList& stats, std::string_view name);
 
-// Names and values in two columns.
-std::string StatsAsText(const StatList& stats);
-
-// One object. Values that look like numbers are numbers, unless they are keys or versions.
-std::string StatsAsJson(const StatList& stats);
-
 }  // namespace larder
 
 #endif  // LARDER_CTL_CONNECTION_SERVER_STATS_H_

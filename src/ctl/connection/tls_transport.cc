@@ -98,7 +98,7 @@ class TlsClientTransport final : public ClientTransport {
       case SSL_ERROR_WANT_WRITE:
         return Transferred{.awaited = POLLOUT};
       case SSL_ERROR_SSL:
-        return Error{"TLS failed: " + Reason(), kExitNotAdmitted};
+        return Error{"TLS failed: " + Reason(), kExitAccessDenied};
       default:
         ERR_clear_error();
         return Closed();

@@ -21,7 +21,7 @@ struct Transferred {
   int awaited = 0;  // If no bytes moved: the events of poll after which to try again.
 };
 
-// Never blocks. The end of the stream is an error, since a reply is always due.
+// Never blocks. The end of the stream is an error, since a client reads only to get a reply.
 class ClientTransport {
  public:
   explicit ClientTransport(UniqueFd socket) : socket_(std::move(socket)) {}

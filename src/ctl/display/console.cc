@@ -51,7 +51,7 @@ Status Console::Flush() {
   return {};
 }
 
-void Console::Remark(std::string_view line) {
+void Console::Warn(std::string_view line) {
   std::ignore = Flush();
   WriteToStandardError(fmt::format("larderctl: {}\n", line));
 }

@@ -10,16 +10,16 @@
 
 namespace larder {
 
-// Results go to standard output. Remarks go to standard error, and so does a line of progress if
+// Results go to standard output. Warnings go to standard error, and so does a line of progress if
 // that is a terminal. Callers make servers' bytes printable first.
 class Console {
  public:
   Console();
 
-  // Buffered until Flush or the next remark.
+  // Buffered until Flush or the next warning.
   Status Print(std::string_view text);
   Status Flush();
-  void Remark(std::string_view line);
+  void Warn(std::string_view line);
 
   // A `total` of zero is unknown. The line goes away when anything else is written.
   void StartProgress(std::string_view activity, uint64_t total = 0);

@@ -76,21 +76,21 @@ Status ItemFetcher::Fetch(std::string_view key) {
   // Only `k` reveals the binary mark. A key that lacks the mark comes back raw, whatever its bytes.
   link_.QueueLine(IsPlainKey(key) ? " v f t c h l u k" : " v f t c h l u");
   LARDER_RETURN_IF_ERROR(pipeline_.Expect(key));
-  return ReturnWins();
+  return ReleaseRecacheWins();
 }
 
 Status ItemFetcher::Finish() {
   LARDER_RETURN_IF_ERROR(pipeline_.Drain());
-  LARDER_RETURN_IF_ERROR(ReturnWins());
+  LARDER_RETURN_IF_ERROR(ReleaseRecacheWins());
   return pipeline_.Drain();
 }
 
 Status ItemFetcher::OnReply(std::string_view key, std::string_view line) {
   std::string_view rest = line;
   const std::string_view code = TakeReplyWord(rest);
-  if (code == "HD" || code == "EX" || code == "NF") return {};  // To ReturnWins.
+  if (code == "HD" || code == "EX" || code == "NF") return {};  // To ReleaseRecacheWins.
   if (code == "EN") {
-    tally_.Count(ItemFate::kGone);
+    tally_.Count(ItemOutcome::kGone);
     return {};
   }
   if (code == "SERVER_ERROR") {
@@ -123,7 +123,7 @@ Status ItemFetcher::PassValue(size_t size) {
 
 // The first reader of a stale item wins the duty to recache it, and all others are told to leave
 // that to the winner. Marking the item stale once more passes the duty on to a real client.
-Status ItemFetcher::ReturnWins() {
+Status ItemFetcher::ReleaseRecacheWins() {
   while (!wins_.empty()) {
     const Win win = std::move(wins_.back());
     wins_.pop_back();

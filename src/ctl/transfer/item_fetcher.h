@@ -32,7 +32,7 @@ class ItemFetcher {
 
   Status OnReply(std::string_view key, std::string_view line);
   Status PassValue(size_t size);
-  Status ReturnWins();
+  Status ReleaseRecacheWins();
 
   ServerLink& link_;
   const Clock& clock_;

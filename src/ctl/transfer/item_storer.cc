@@ -10,8 +10,8 @@
 namespace larder {
 namespace {
 
-// An invalidated value, or the placeholder of one that a client is making. Stored anew, either
-// would pass for good.
+// An invalidated value, or the placeholder of one that a client is making. A copy would lose
+// that mark, and be served as a valid value.
 bool AwaitsRecaching(const SnapshotRecord& record) {
   return record.stale || (record.win_sent && record.value_size == 0);
 }
@@ -46,9 +46,9 @@ Status ItemStorer::Begin(const SnapshotRecord& record) {
   const std::optional<int64_t> exptime =
       ExptimeFor(record.expires_at_ms, UnixMilliseconds(clock_), target_);
   if (!exptime) {
-    tally_.Count(ItemFate::kGone);
+    tally_.Count(ItemOutcome::kGone);
   } else if (AwaitsRecaching(record)) {
-    tally_.Count(ItemFate::kStale);
+    tally_.Count(ItemOutcome::kStale);
   } else if (!IsAddressableKey(record.key)) {
     tally_.Fail(record.key, kUnaddressableKey);
   } else if (!IsPlainKey(record.key) || (record.binary_key && FitsInBase64(record.key))) {
@@ -64,13 +64,13 @@ Status ItemStorer::Begin(const SnapshotRecord& record) {
 Status ItemStorer::BeginBinary(const SnapshotRecord& record, int64_t exptime) {
   const std::string encoded = Base64Encode(record.key);
   // Unlike `add`, an `ms` that memcached refuses removes the key's old value, in any mode.
-  if (record.value_size >= target_.sure_value_size) {
+  if (record.value_size >= target_.accepted_value_size) {
     LARDER_RETURN_IF_ERROR(pipeline_.Drain());
     // memcached 1.6.45 overlooks a `b` that is the last word.
     const Result<std::string_view> reply = link_.Ask(fmt::format("me {} b b", encoded));
     LARDER_RETURN_IF_ERROR(reply);
     if (reply->starts_with("ME ")) {
-      tally_.Count(ItemFate::kPresent);
+      tally_.Count(ItemOutcome::kPresent);
       return {};
     }
     if (*reply != "EN") return link_.Unexpected(*reply);
@@ -97,9 +97,9 @@ Status ItemStorer::OnReply(std::string_view key, std::string_view line) {
   std::string_view rest = line;
   const std::string_view code = TakeReplyWord(rest);
   if (code == "STORED" || code == "HD") {
-    tally_.Count(ItemFate::kDone);
+    tally_.Count(ItemOutcome::kDone);
   } else if (code == "NOT_STORED" || code == "NS") {
-    tally_.Count(ItemFate::kPresent);
+    tally_.Count(ItemOutcome::kPresent);
   } else if (code == "SERVER_ERROR") {
     tally_.Fail(key, line);
   } else {

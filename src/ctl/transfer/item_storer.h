@@ -16,10 +16,10 @@
 
 namespace larder {
 
-// What matters about the server that is to be filled. The defaults are safe with any.
+// What is known of the target server. The defaults are safe with any.
 struct TargetTraits {
   int64_t clock_lead_seconds = 0;  // How far its clock is ahead of ours.
-  size_t sure_value_size = 0;      // It refuses no value that is smaller.
+  size_t accepted_value_size = 0;  // It is known to accept all smaller values.
 };
 
 // The expiry time in a request that lets an item live until `expires_at_ms` of our clock, or
@@ -48,7 +48,7 @@ class ItemStorer final : public ItemSink {
   const Clock& clock_;
   ItemTally& tally_;
   KeyPipeline pipeline_;
-  std::string key_;  // Of the item being sent. Empty while one is being passed over.
+  std::string key_;  // Of the item being sent. Empty while one is being skipped.
 };
 
 }  // namespace larder

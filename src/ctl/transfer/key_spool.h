@@ -24,7 +24,7 @@ class KeySpool {
   static Result<KeySpool> Collect(ServerLink& link, std::string_view prefix, Console& console);
 
   uint64_t size() const { return size_; }
-  // Of those that the server may have generated: a client can choose any.
+  // Ignores values too high to be the server's own, since a client can choose any.
   uint64_t highest_cas() const { return highest_cas_; }
 
   Status ForEach(FunctionRef<Status(std::string_view key)> visit);

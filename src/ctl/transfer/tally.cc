@@ -16,42 +16,42 @@ std::string CountOfItems(uint64_t count) {
 
 }  // namespace
 
-void ItemTally::Count(ItemFate fate, uint64_t items) {
-  counts_[static_cast<size_t>(fate)] += items;
+void ItemTally::Count(ItemOutcome outcome, uint64_t items) {
+  counts_[static_cast<size_t>(outcome)] += items;
   console_.CountProgress();
 }
 
 void ItemTally::Fail(std::string_view key, std::string_view why) {
   constexpr uint64_t kMaxNamed = 20;
-  const uint64_t earlier = (*this)[ItemFate::kFailed];
+  const uint64_t earlier = (*this)[ItemOutcome::kFailed];
   if (earlier < kMaxNamed || names_every_failure_) {
-    console_.Remark(fmt::format("{}: {}", Printable(key), Printable(why)));
+    console_.Warn(fmt::format("{}: {}", Printable(key), Printable(why)));
   } else if (earlier == kMaxNamed) {
-    console_.Remark("more items fail: --verbose names them all");
+    console_.Warn("more items fail: --verbose names them all");
   }
-  Count(ItemFate::kFailed);
+  Count(ItemOutcome::kFailed);
 }
 
 std::string ItemTally::Summary(std::string_view verb) const {
-  constexpr std::array<std::pair<ItemFate, std::string_view>, 4> kOthers = {{
-      {ItemFate::kPresent, "already there"},
-      {ItemFate::kGone, "expired or removed"},
-      {ItemFate::kStale, "stale"},
-      {ItemFate::kFailed, "failed"},
+  constexpr std::array<std::pair<ItemOutcome, std::string_view>, 4> kOthers = {{
+      {ItemOutcome::kPresent, "already there"},
+      {ItemOutcome::kGone, "expired or removed"},
+      {ItemOutcome::kStale, "stale"},
+      {ItemOutcome::kFailed, "failed"},
   }};
-  std::string line = fmt::format("{} {}", verb, CountOfItems((*this)[ItemFate::kDone]));
+  std::string line = fmt::format("{} {}", verb, CountOfItems((*this)[ItemOutcome::kDone]));
   char separator = ';';
-  for (const auto& [fate, words] : kOthers) {
-    if ((*this)[fate] == 0) continue;
-    line += fmt::format("{} {} {}", std::exchange(separator, ','), (*this)[fate], words);
+  for (const auto& [outcome, words] : kOthers) {
+    if ((*this)[outcome] == 0) continue;
+    line += fmt::format("{} {} {}", std::exchange(separator, ','), (*this)[outcome], words);
   }
   return line + "\n";
 }
 
-Status ItemTally::Conclude(std::string_view verb, const Status& outcome) {
+Status ItemTally::Report(std::string_view verb, const Status& status) {
   Status printed = console_.Print(Summary(verb));
-  LARDER_RETURN_IF_ERROR(outcome);
-  const uint64_t failed = (*this)[ItemFate::kFailed];
+  LARDER_RETURN_IF_ERROR(status);
+  const uint64_t failed = (*this)[ItemOutcome::kFailed];
   if (failed == 0) return printed;
   return Error{fmt::format("{} could not be {}", CountOfItems(failed), verb), kExitIncomplete};
 }

@@ -11,7 +11,7 @@
 
 namespace larder {
 
-enum class ItemFate : uint8_t { kDone, kPresent, kGone, kStale, kFailed, kCount };
+enum class ItemOutcome : uint8_t { kDone, kPresent, kGone, kStale, kFailed, kCount };
 
 // What became of each item of a bulk command. Every item is counted exactly once.
 class ItemTally {
@@ -19,22 +19,22 @@ class ItemTally {
   ItemTally(Console& console, bool names_every_failure)
       : console_(console), names_every_failure_(names_every_failure) {}
 
-  void Count(ItemFate fate, uint64_t items = 1);
+  void Count(ItemOutcome outcome, uint64_t items = 1);
   // Counts a failure, and tells the user of it.
   void Fail(std::string_view key, std::string_view why);
 
-  uint64_t operator[](ItemFate fate) const { return counts_[static_cast<size_t>(fate)]; }
+  uint64_t operator[](ItemOutcome outcome) const { return counts_[static_cast<size_t>(outcome)]; }
 
   // Such as "copied 7 items; 2 already there, 1 failed", with a line end.
   std::string Summary(std::string_view verb) const;
 
-  // Prints the summary, also after a failure. Returns `outcome`, or else whether any item failed.
-  Status Conclude(std::string_view verb, const Status& outcome);
+  // Prints the summary, also after a failure. Fails if `status` or any item did.
+  Status Report(std::string_view verb, const Status& status);
 
  private:
   Console& console_;
   const bool names_every_failure_;
-  std::array<uint64_t, static_cast<size_t>(ItemFate::kCount)> counts_{};
+  std::array<uint64_t, static_cast<size_t>(ItemOutcome::kCount)> counts_{};
 };
 
 }  // namespace larder
