@@ -7,6 +7,7 @@
 #include <cstdlib>
 #include <optional>
 #include <string>
+#include <utility>
 
 #include "ctl/cli/exit_status.h"
 #include "ctl/cli/interruption.h"
@@ -50,11 +51,26 @@ constexpr std::array<OptionScope, 6> kOptionsOfOneCommand = {{
     {CtlOption::kToPasswordFile, "copy"},
 }};
 
+constexpr std::pair<int, std::string_view> kExitStatuses[] = {
+    {EXIT_SUCCESS, "success"},
+    {kExitRefused, "the server refused the command"},
+    {kExitIncomplete, "some items failed"},
+    {kExitUsage, "bad usage"},
+    {kExitBadSnapshot, "the file is not a sound snapshot"},
+    {kExitUnreachable, "no answer"},
+    {kExitFile, "a file cannot be read or written"},
+    {kExitAccessDenied, "login or TLS failed"},
+};
+
 std::string CtlHelp() {
   std::string commands;
   for (const CtlCommand& command : kCtlCommands) {
     commands += fmt::format("  {:<25}{}\n", fmt::format("{} {}", command.name, command.operands),
                             command.help);
+  }
+  std::string statuses;
+  for (const auto& [status, meaning] : kExitStatuses) {
+    statuses += fmt::format("  {:<4}{}\n", status, meaning);
   }
   return fmt::format(R"(Usage: larderctl COMMAND [--server HOST:PORT] [arguments]
 
@@ -68,12 +84,8 @@ An address is HOST[:PORT], [IPV6]:PORT, tls://HOST:PORT or a unix socket's path.
 Each option with a value has a variable, such as LARDERCTL_PASSWORD.
 
 Exit status:
-  0 success                {} bad usage              {} a file cannot be used
-  {} the server refused     {} not a sound snapshot   {} login or TLS failed
-  {} some items failed      {} no answer
-)",
-                     commands, CtlArguments::DescribeOptions(), kExitUsage, kExitFile, kExitRefused,
-                     kExitBadSnapshot, kExitAccessDenied, kExitIncomplete, kExitUnreachable);
+{})",
+                     commands, CtlArguments::DescribeOptions(), statuses);
 }
 
 Status CheckCommandLine(const CtlCommand& command, const CtlArguments& arguments) {
@@ -87,6 +99,10 @@ Status CheckCommandLine(const CtlCommand& command, const CtlArguments& arguments
     if (arguments.IsOnCommandLine(option) && command.name != owner) {
       return CtlUsageError(fmt::format("--{} is only for {}", CtlArguments::NameOf(option), owner));
     }
+  }
+  const bool takes_prefix = command.run == RunKeys || command.run == RunDeletePrefix;
+  if (arguments.Has(CtlOption::kEscaped) && !takes_prefix) {
+    return CtlUsageError("--escaped is only for keys and delete-prefix");
   }
   // The binary protocol can neither list keys nor tell a TTL.
   const bool only_reads_stats =

@@ -7,6 +7,7 @@
 #include <chrono>
 #include <string_view>
 
+#include "larder/base/plural.h"
 #include "larder/cache/accessor.h"
 #include "larder/host/systemd.h"
 
@@ -168,7 +169,7 @@ Status WarmRestart::Retire() {
   const Result<std::string> line = file_->Retire();
   LARDER_RETURN_IF_ERROR(line);
   const size_t items = cache_.Statistics().total.items;
-  LOG(INFO) << *line << (items > 0 ? fmt::format("; the cache starts with {} items", items) : "");
+  LOG(INFO) << *line << (items > 0 ? "; the cache starts with " + CountOf(items, "item") : "");
   return {};
 }
 

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "larder/base/key_value.h"
+#include "larder/base/plural.h"
 #include "snapshot/format.h"
 
 namespace larder {
@@ -39,7 +40,7 @@ Result<SnapshotFinding> ReadToTheEnd(const SnapshotSource& source, VerifyProgres
     LARDER_RETURN_IF_ERROR(more);
     if (*more) continue;
     return SnapshotFinding{SnapshotCondition::kSound,
-                           fmt::format("is a snapshot of {} items", records), records,
+                           "is a snapshot of " + CountOf(records, "item"), records,
                            reader->offset()};
   }
 }

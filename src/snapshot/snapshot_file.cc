@@ -12,6 +12,7 @@
 #include <utility>
 
 #include "larder/base/escape.h"
+#include "larder/base/plural.h"
 #include "snapshot/directory.h"
 #include "snapshot/format.h"
 
@@ -146,7 +147,7 @@ Result<std::string> SnapshotFile::Save(const SnapshotHeader& header,
     LARDER_RETURN_IF_ERROR(moved);
     LARDER_RETURN_IF_ERROR(directory_->Rename(TemporaryName(), name_));
     LARDER_RETURN_IF_ERROR(directory_->Sync());
-    return fmt::format("{}saved {} items ({} bytes) to {}", *moved, writer.records(),
+    return fmt::format("{}saved {} ({} bytes) to {}", *moved, CountOf(writer.records(), "item"),
                        writer.bytes(), directory_->Describe(name_));
   }();
   // The first failure is the one to report, and the next Open tries again.

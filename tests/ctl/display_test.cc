@@ -3,6 +3,7 @@
 
 #include "ctl/display/console.h"
 #include "ctl/display/stats_format.h"
+#include "ctl/display/top_screen.h"
 #include "ctl/display/top_view.h"
 
 namespace larder {
@@ -66,6 +67,28 @@ TEST(TopView, ShowsRatesBetweenTwoSamples) {
   EXPECT_THAT(lines, Contains("hits      [##################......]  75.0%   80.0% overall"));
   EXPECT_THAT(lines, Contains(HasSubstr("200 gets/s, 5 sets/s"))) << "the sets were reset";
   EXPECT_EQ(lines.back(), "   1.50k    2.00 KiB  a\\x1b[2J");
+}
+
+TEST(TopView, CountsAllMemoryThatNewItemsCannotUse) {
+  TopSample sample = {.taken_at = std::chrono::seconds(1),
+                      .stats = StatsOf({{"bytes", "500"}, {"limit_maxbytes", "1000"}})};
+  const auto shows = [](const char* text) { return Contains(HasSubstr(text)); };
+  EXPECT_THAT(RenderTopView("", {}, sample), shows("50.0%   500 B of 0.98 KiB"));
+  sample.slabs = StatsOf({{"1:chunk_size", "10"},
+                          {"1:used_chunks", "20"},
+                          {"1:free_chunks", "3"},
+                          {"12:chunk_size", "100"},
+                          {"12:used_chunks", "4"}});
+  EXPECT_THAT(RenderTopView("", {}, sample), shows("60.0%"));
+  sample.memory =
+      StatsOf({{"item_pages_bytes", "640"}, {"free_pages_bytes", "160"}, {"index_bytes", "200"}});
+  EXPECT_THAT(RenderTopView("", {}, sample), shows("81.0%"));
+}
+
+TEST(CutToColumns, KeepsCharactersWholeAndAllowsForWideOnes) {
+  EXPECT_EQ(CutToColumns("Zoë:1", 5), "Zoë:1");
+  EXPECT_EQ(CutToColumns("Zoë:1", 3), "Zoë");
+  EXPECT_EQ(CutToColumns("a鍵鍵", 4), "a鍵");
 }
 
 }  // namespace

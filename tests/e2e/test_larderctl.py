@@ -91,7 +91,7 @@ def test_help_and_the_manual_name_the_same_commands_and_options(ctl):
 @pytest.mark.parametrize("line", [
     "", "frobnicate", "ping extra", "ping --json", "ping --timeout 0", "stats --sever x",
     "copy 127.0.0.1:1", "delete-prefix", "dump", "ping --user alice", "ping --sasl",
-    "keys --sasl --user alice --password secret"])
+    "keys --sasl --user alice --password secret", "ping --escaped", r"keys --escaped a\b"])
 def test_bad_usage_has_status_64(larderctl, server, line):
     result = larderctl(*line.split(), env={"LARDERCTL_SERVER": server.endpoint})
     assert (result.returncode, result.stdout) == (64, "") and "--help" in result.stderr
@@ -137,6 +137,49 @@ def test_top_shows_hot_keys_safely_and_gives_the_terminal_back(server, client):
     assert shown.startswith("\x1b[?1049h") and shown.endswith("\x1b[?1049l")
 
 
+def test_top_shows_a_hot_key_as_text(server, client, ctl):
+    assert client.command(r"get App\Zoë".encode()) == "END"
+    assert "  App\\Zoë\n" in ctl("top", "--count", "1", "--server", server.endpoint)
+
+
+def test_top_shows_a_full_cache_as_full_and_an_emptied_one_as_empty(start_larder, ctl):
+    server = start_larder("-m", "16", "-t", "1")
+    client, keys = server.connect(), [f"key:{i}" for i in range(200_000)]
+
+    def share_in_use():
+        view = ctl("top", "--count", "1", "--interval", "0.01", "--server", server.endpoint)
+        return float(re.search(r"^memory .* ([\d.]+)%", view, re.M)[1])
+
+    client.set_many((key, bytes(50)) for key in keys)
+    assert client.stats()["evictions"] > 0 and 95 <= share_in_use() <= 100
+    ctl("delete-prefix", "key:", "--server", server.endpoint)
+    assert share_in_use() < 25, "only the index is left"
+
+
+def test_top_outlasts_a_restart(start_larder):
+    first = start_larder()
+    first.connect().set("jam", "plum")
+    command = ["timeout", str(PATIENCE), LARDERCTL, "top", "--interval", "0.05"]
+    with subprocess.Popen([*command, "--server", first.endpoint], stdout=subprocess.PIPE,
+                          text=True) as top:
+        assert any("1 held" in line for line in top.stdout)
+        assert first.stop() == 0
+        assert any("trying again" in line for line in top.stdout)
+        start_larder("-p", first.port)
+        assert any("0 held" in line for line in top.stdout)
+        top.terminate()
+
+
+def test_top_fails_if_its_last_view_has_no_server(server):
+    command = [LARDERCTL, "top", "--count", "40", "--interval", "0.01"]
+    with subprocess.Popen([*command, "--server", server.endpoint], stdout=subprocess.PIPE,
+                          stderr=subprocess.PIPE, pipesize=4096, bufsize=0) as top:
+        top.stdout.read(1)  # The full pipe now holds it up.
+        assert server.stop() == 0
+        _, errors = top.communicate(timeout=PATIENCE)
+    assert top.returncode == 69 and b"cannot connect" in errors
+
+
 def test_keys_and_delete_prefix(start_either, ctl, larderctl):
     server = start_either()
     client, at = server.connect(), ["--server", server.endpoint]
@@ -148,6 +191,33 @@ def test_keys_and_delete_prefix(start_either, ctl, larderctl):
     assert ctl("delete-prefix", "bulk:", *at) == f"deleted {len(BULK)} items\n"
     assert sorted(ctl("keys", *at).splitlines()) == sorted(others)
     assert ctl("delete-prefix", "bin ", *at) == "deleted 1 item\n"
+
+
+def test_a_key_that_is_text_is_printed_as_it_is_typed(start_either, ctl):
+    server = start_either()
+    client, at = server.connect(), ["--server", server.endpoint]
+    keys = [r"App\Models\User:1", r"App\\Models", r"a\x41", "aA", "Zoë:1", "鍵"]
+    for key in keys:
+        assert client.command(f"ms {key} 1".encode(), "v") == "HD"
+    printed = ctl("keys", *at).splitlines()
+    assert sorted(printed) == sorted(keys)
+    for key in printed:
+        assert ctl("keys", key, *at) == f"{key}\n"
+        assert ctl("delete-prefix", key, *at) == "deleted 1 item\n"
+
+
+def test_any_key_can_be_typed_with_escapes(start_either, ctl, larderctl):
+    server = start_either()
+    client, at = server.connect(), ["--server", server.endpoint]
+    for key in b"nul\0", b"Zo\xeb\\", b"\x1b[2J", rb"\x1b[2J", "Zoë\n".encode():
+        assert client.command(f"ms {base64.b64encode(key).decode()} 1 b", "v") == "HD"
+    printed = ctl("keys", "--escaped", *at).splitlines()
+    assert set(printed) == {r"nul\x00", r"Zo\xeb\\", r"\x1b[2J", r"\\x1b[2J", r"Zoë\x0a"}
+    for command, output in ("keys", ""), ("delete-prefix", "deleted 0 items\n"):
+        result = larderctl(command, r"nul\x00", *at)
+        assert (result.returncode, result.stdout) == (0, output) and "--escaped" in result.stderr
+    for key in printed:
+        assert ctl("delete-prefix", "--escaped", key, *at) == "deleted 1 item\n"
 
 
 def test_a_refusal_by_the_server_has_status_1(start_larder, larderctl, tmp_path):

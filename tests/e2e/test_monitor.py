@@ -5,7 +5,7 @@ import json
 import re
 import subprocess
 from pathlib import Path
-from urllib.parse import quote, unquote_to_bytes
+from urllib.parse import quote
 
 import pytest
 
@@ -17,7 +17,8 @@ from support.web import http_get, open_browser, start_monitored
 
 OPERATIONS = ["get", "delete", "incr", "decr", "cas", "touch"]
 HOSTILE_KEYS = [b"<img src=x onerror=document.title='run'>", b"</script><script>alert(1)</script>",
-                b"<!--\"'\\&amp;${x}", b"\0\xff\r\n\xe2\x80\xae%41"]
+                b"<!--\"'\\&amp;${x}", "Zoë:鍵".encode(), b"\0\xff\r\n\xe2\x80\xae%41"]
+KEYS_AS_SHOWN = [*(key.decode() for key in HOSTILE_KEYS[:-1]), r"\x00\xff\x0d\x0a\xe2\x80\xae%41"]
 
 
 def make_traffic(client):
@@ -205,7 +206,7 @@ def test_hostile_keys_stay_text(start_larder, browser):
     browser.get(f"http://{address}/")
     for _ in "embedded in the page", "fetched":
         shown = texts(browser, "#hot-keys td:first-child")
-        assert sorted(map(unquote_to_bytes, shown)) == sorted(HOSTILE_KEYS)
+        assert sorted(shown) == sorted(KEYS_AS_SHOWN)
         assert not texts(browser, "#hot-keys td *, img") and len(texts(browser, "script")) == 2
         assert browser.title.startswith("larder")
         wait_until(lambda: texts(browser, "#traffic polyline"), "the next figures")

@@ -62,7 +62,7 @@ class SnapshotFileTest : public ::testing::Test {
 };
 
 TEST_F(SnapshotFileTest, SavesForTheOwnerAlone) {
-  EXPECT_EQ(*Save(*Open()), "saved 1 items (98 bytes) to " + PathOf());
+  EXPECT_EQ(*Save(*Open()), "saved 1 item (98 bytes) to " + PathOf());
   EXPECT_EQ(ContentsOf(PathOf()), sound_);
   EXPECT_EQ(fs::status(PathOf()).permissions(), fs::perms::owner_read | fs::perms::owner_write);
   EXPECT_THAT(Names(), UnorderedElementsAre("cache"));

@@ -33,6 +33,7 @@
   X(kTlsKey, "tls-key", "FILE", "its key, if that is in another file")                 \
   X(kTlsName, "tls-name", "NAME", "expect this name in the server's certificate")      \
   X(kTlsInsecure, "tls-insecure", "", "do not check the server's certificate")         \
+  X(kEscaped, "escaped", "", "keys, delete-prefix: keys have \\xNN and \\\\")          \
   X(kJson, "json", "", "stats: print one JSON object")                                 \
   X(kInterval, "interval", "SECONDS", "top: time between views (default 1)")           \
   X(kViews, "count", "N", "top: stop after N views")                                   \

@@ -15,6 +15,7 @@
 #include "ctl/transfer/key_spool.h"
 #include "ctl/transfer/tally.h"
 #include "larder/base/numbers.h"
+#include "larder/base/readable.h"
 
 namespace larder {
 namespace {
@@ -23,9 +24,33 @@ std::string OptionalOperand(const CtlArguments& arguments) {
   return arguments.operands().empty() ? "" : arguments.operands().front();
 }
 
-Status CheckPrefixSize(std::string_view prefix) {
-  if (prefix.size() <= kMaxKeySize) return {};
-  return CtlUsageError(fmt::format("a prefix has at most {} bytes, as a key does", kMaxKeySize));
+Result<std::string> PrefixOperand(const CtlArguments& arguments) {
+  std::optional<std::string> prefix = OptionalOperand(arguments);
+  if (arguments.Has(CtlOption::kEscaped)) prefix = Unescape(*prefix);
+  if (!prefix) return CtlUsageError(R"(with --escaped, a backslash must start \\ or \xNN)");
+  if (prefix->size() > kMaxKeySize) {
+    return CtlUsageError(fmt::format("a prefix has at most {} bytes, as a key does", kMaxKeySize));
+  }
+  return *prefix;
+}
+
+// For a prefix that has matched nothing, and may have been copied from an escaped key.
+void SuggestEscaped(const CtlArguments& arguments, const std::string& prefix, Console& console) {
+  if (arguments.Has(CtlOption::kEscaped) || Unescape(prefix).value_or(prefix) == prefix) return;
+  console.Warn(R"(no key has this prefix; to read its \\ and \xNN as escapes, add --escaped)");
+}
+
+// How many keys the server has deleted, or nothing if it cannot do that for this prefix.
+Result<std::optional<uint64_t>> AskToDeletePrefix(ServerLink& link, const std::string& prefix) {
+  if (!IsPlainKey(prefix)) return std::optional<uint64_t>();
+  const Result<std::string_view> reply = link.Ask("delete_prefix " + prefix);
+  LARDER_RETURN_IF_ERROR(reply);
+  if (*reply == "ERROR") return std::optional<uint64_t>();
+  std::string_view rest = *reply;
+  const bool deleted = TakeReplyWord(rest) == "DELETED";
+  const std::optional<uint64_t> count = ParseInteger<uint64_t>(rest);
+  if (!deleted || !count) return link.Unexpected(*reply);
+  return count;
 }
 
 Status DeleteEach(ServerLink& link, KeySpool& keys, ItemTally& tally) {
@@ -73,39 +98,42 @@ Status RunStats(const CtlArguments& arguments, Console& console) {
 }
 
 Status RunKeys(const CtlArguments& arguments, Console& console) {
-  const std::string prefix = OptionalOperand(arguments);
-  LARDER_RETURN_IF_ERROR(CheckPrefixSize(prefix));
+  const Result<std::string> prefix = PrefixOperand(arguments);
+  LARDER_RETURN_IF_ERROR(prefix);
   Result<ServerLink> link = ConnectToServer(arguments);
   LARDER_RETURN_IF_ERROR(link);
-  return ListItems(*link, prefix, [&](const ListedItem& item) {
-    return console.Print(Printable(item.key) + "\n");
-  });
+  const auto show = arguments.Has(CtlOption::kEscaped) ? EscapeNonText : Readable;
+  bool found = false;
+  LARDER_RETURN_IF_ERROR(ListItems(*link, *prefix, [&](const ListedItem& item) {
+    found = true;
+    return console.Print(show(item.key) + "\n");
+  }));
+  if (!found) SuggestEscaped(arguments, *prefix, console);
+  return {};
 }
 
 Status RunDeletePrefix(const CtlArguments& arguments, Console& console) {
-  const std::string& prefix = arguments.operands().front();
-  if (prefix.empty()) return CtlUsageError("an empty prefix would delete everything");
-  LARDER_RETURN_IF_ERROR(CheckPrefixSize(prefix));
+  const Result<std::string> prefix = PrefixOperand(arguments);
+  LARDER_RETURN_IF_ERROR(prefix);
+  if (prefix->empty()) return CtlUsageError("an empty prefix would delete everything");
   Result<ServerLink> link = ConnectToServer(arguments);
   LARDER_RETURN_IF_ERROR(link);
   ItemTally tally(console, arguments.Has(CtlOption::kVerbose));
 
-  if (IsPlainKey(prefix)) {
-    const Result<std::string_view> reply = link->Ask("delete_prefix " + prefix);
-    LARDER_RETURN_IF_ERROR(reply);
-    if (*reply != "ERROR") {
-      std::string_view rest = *reply;
-      const bool deleted = TakeReplyWord(rest) == "DELETED";
-      const std::optional<uint64_t> count = ParseInteger<uint64_t>(rest);
-      if (!deleted || !count) return link->Unexpected(*reply);
-      tally.Count(ItemOutcome::kDone, *count);
-      return tally.Report("deleted", {});
-    }
+  const Result<std::optional<uint64_t>> deleted = AskToDeletePrefix(*link, *prefix);
+  LARDER_RETURN_IF_ERROR(deleted);
+  Status status;
+  if (deleted->has_value()) {
+    tally.Count(ItemOutcome::kDone, **deleted);
+  } else {
+    Result<KeySpool> keys = KeySpool::Collect(*link, *prefix, console);
+    LARDER_RETURN_IF_ERROR(keys);
+    console.StartProgress("deleting", keys->size());
+    status = DeleteEach(*link, *keys, tally);
   }
-  Result<KeySpool> keys = KeySpool::Collect(*link, prefix, console);
-  LARDER_RETURN_IF_ERROR(keys);
-  console.StartProgress("deleting", keys->size());
-  return tally.Report("deleted", DeleteEach(*link, *keys, tally));
+  LARDER_RETURN_IF_ERROR(tally.Report("deleted", status));
+  if (tally[ItemOutcome::kDone] == 0) SuggestEscaped(arguments, *prefix, console);
+  return {};
 }
 
 }  // namespace larder

@@ -1,96 +1,59 @@
-#include <poll.h>
-#include <sys/ioctl.h>
-#include <termios.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <limits>
 #include <optional>
-#include <tuple>
 #include <utility>
 
-#include "ctl/cli/interruption.h"
 #include "ctl/commands/commands.h"
 #include "ctl/connection/endpoint.h"
 #include "ctl/connection/server_stats.h"
+#include "ctl/display/top_screen.h"
 #include "ctl/display/top_view.h"
 
 namespace larder {
 namespace {
 
-// Takes over the terminal while it lives. Without a terminal, views follow each other as text.
-class TopScreen {
+Result<TopSample> TakeTopSample(ServerLink& link, const Clock& clock) {
+  TopSample sample;
+  LARDER_ASSIGN_OR_RETURN(sample.stats, RequireStats(link));
+  sample.taken_at = clock.Elapsed();
+  for (const auto& [group, list] :
+       {std::pair("hotkeys", &sample.hot_keys), std::pair("slabs", &sample.slabs),
+        std::pair("memory", &sample.memory)}) {
+    const Result<std::optional<StatList>> stats = AskForStats(link, group);
+    LARDER_RETURN_IF_ERROR(stats);
+    *list = stats->value_or(StatList());
+  }
+  return sample;
+}
+
+// Samples one server, and connects again when the connection has been lost.
+class TopSampler {
  public:
-  explicit TopScreen(Console& console) : console_(console) {
-    if (!is_terminal_) return;
-    std::ignore = console_.Print("\x1b[?1049h\x1b[?25l");  // The other screen, without a cursor.
-    termios modes = {};
-    if (tcgetattr(STDIN_FILENO, &modes) != 0) return;
-    saved_modes_ = modes;
-    modes.c_lflag &= ~static_cast<tcflag_t>(ICANON | ECHO);
-    modes.c_cc[VMIN] = 1;
-    // These two would leave the shell on this screen.
-    modes.c_cc[VSUSP] = modes.c_cc[VQUIT] = _POSIX_VDISABLE;
-    tcsetattr(STDIN_FILENO, TCSANOW, &modes);
-  }
-  TopScreen(const TopScreen&) = delete;
-  TopScreen& operator=(const TopScreen&) = delete;
-  ~TopScreen() {
-    if (saved_modes_) tcsetattr(STDIN_FILENO, TCSANOW, &*saved_modes_);
-    if (is_terminal_) std::ignore = console_.Print("\x1b[?25h\x1b[?1049l");
-  }
+  explicit TopSampler(const Endpoint& endpoint) : endpoint_(endpoint) {}
 
-  Status Show(const std::vector<std::string>& lines) {
-    std::string text;
-    if (is_terminal_) {
-      text = Fit(lines);
-    } else {
-      for (const std::string& line : lines) text += line + "\n";
-      text += "\n";
+  Result<TopSample> Take() {
+    if (link_) {
+      if (Result<TopSample> sample = TakeTopSample(*link_, clock_); sample.ok()) return sample;
+      link_.reset();
     }
-    LARDER_RETURN_IF_ERROR(console_.Print(text));
-    return console_.Flush();
-  }
-
-  // Returns false if the user wants to quit.
-  Result<bool> Pause(Nanoseconds time) const {
-    const SystemClock clock;
-    while (true) {
-      const Result<bool> typed =
-          AwaitReady(saved_modes_ ? STDIN_FILENO : -1, POLLIN, time - clock.Elapsed());
-      LARDER_RETURN_IF_ERROR(typed);
-      if (!*typed) return true;
-      char key = 0;
-      if (read(STDIN_FILENO, &key, 1) != 1 || key == 'q' || key == 'Q') return false;
-    }
+    Result<ServerLink> link = endpoint_.Connect();
+    LARDER_RETURN_IF_ERROR(link);
+    Result<TopSample> sample = TakeTopSample(*link, clock_);
+    if (sample.ok()) link_.emplace(std::move(*link));
+    return sample;
   }
 
  private:
-  // Overwrites the last view in place, which does not flicker as clearing would.
-  static std::string Fit(const std::vector<std::string>& lines) {
-    winsize size = {};
-    if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) != 0 || size.ws_row == 0 || size.ws_col == 0) {
-      size = {.ws_row = 24, .ws_col = 80};
-    }
-    std::string text = "\x1b[H";
-    for (size_t row = 0; row < std::min<size_t>(lines.size(), size.ws_row - 1); ++row) {
-      text += lines[row].substr(0, size.ws_col - 1) + "\x1b[K\n";
-    }
-    return text + "\x1b[J";
-  }
-
-  Console& console_;
-  const bool is_terminal_ = isatty(STDOUT_FILENO) == 1;
-  std::optional<termios> saved_modes_;
+  const Endpoint& endpoint_;
+  const SystemClock clock_;
+  std::optional<ServerLink> link_;
 };
 
-Result<TopSample> TakeTopSample(ServerLink& link, const Clock& clock) {
-  Result<StatList> stats = RequireStats(link);
-  LARDER_RETURN_IF_ERROR(stats);
-  const Nanoseconds taken_at = clock.Elapsed();
-  const Result<std::optional<StatList>> hot_keys = AskForStats(link, "hotkeys");
-  LARDER_RETURN_IF_ERROR(hot_keys);
-  return TopSample{taken_at, std::move(*stats), hot_keys->value_or(StatList())};
+// Counters can be compared only within one run of the server. In a container every run has the same
+// pid, so the uptime is looked at too.
+bool AreOfOneRun(const TopSample& earlier, const TopSample& latest) {
+  return StatAsNumber(earlier.stats, "pid") == StatAsNumber(latest.stats, "pid") &&
+         StatAsNumber(earlier.stats, "uptime") <= StatAsNumber(latest.stats, "uptime");
 }
 
 }  // namespace
@@ -102,24 +65,33 @@ Status RunTop(const CtlArguments& arguments, Console& console) {
   const Result<uint64_t> views =
       arguments.GetCount(CtlOption::kViews, std::numeric_limits<uint64_t>::max());
   LARDER_RETURN_IF_ERROR(views);
-  Result<ServerLink> link = ConnectToServer(arguments);
-  LARDER_RETURN_IF_ERROR(link);
-  const SystemClock clock;
-  Result<TopSample> earlier = TakeTopSample(*link, clock);
+  const Result<Endpoint> endpoint = Endpoint::OfServerOption(arguments);
+  LARDER_RETURN_IF_ERROR(endpoint);
+  TopSampler sampler(*endpoint);
+  Result<TopSample> earlier = sampler.Take();
   LARDER_RETURN_IF_ERROR(earlier);
 
   TopScreen screen(console);
-  // Rates need two samples, but the first view should not keep the user waiting.
-  Nanoseconds pause = std::min<Nanoseconds>(*interval, std::chrono::milliseconds(250));
-  for (uint64_t shown = 0; shown < *views; ++shown) {
-    const Result<bool> goes_on = screen.Pause(std::exchange(pause, *interval));
+  // Rates need two samples, but the user should not wait a whole interval for the second.
+  const Nanoseconds short_pause = std::min<Nanoseconds>(*interval, std::chrono::milliseconds(250));
+  Nanoseconds pause = short_pause;
+  for (uint64_t shown = 0; shown < *views;) {
+    const Result<bool> goes_on = screen.Pause(pause);
     LARDER_RETURN_IF_ERROR(goes_on);
-    if (!*goes_on) break;
-    Result<TopSample> latest = TakeTopSample(*link, clock);
-    LARDER_RETURN_IF_ERROR(latest);
-    LARDER_RETURN_IF_ERROR(screen.Show(RenderTopView(link->name(), *earlier, *latest)));
+    if (!*goes_on) return {};
+    Result<TopSample> latest = sampler.Take();
+    if (latest.ok() && !(earlier.ok() && AreOfOneRun(*earlier, *latest))) {
+      pause = short_pause;
+    } else {
+      LARDER_RETURN_IF_ERROR(
+          screen.Show(latest.ok() ? RenderTopView(endpoint->name(), *earlier, *latest)
+                                  : std::vector{latest.error().message + "; trying again"}));
+      ++shown;
+      pause = *interval;
+    }
     earlier = std::move(latest);
   }
+  LARDER_RETURN_IF_ERROR(earlier);
   return {};
 }
 

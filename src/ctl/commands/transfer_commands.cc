@@ -12,7 +12,8 @@
 #include "ctl/transfer/item_fetcher.h"
 #include "ctl/transfer/item_storer.h"
 #include "ctl/transfer/key_spool.h"
-#include "larder/base/escape.h"
+#include "larder/base/plural.h"
+#include "larder/base/readable.h"
 #include "larder/snapshot/snapshot_file.h"
 
 namespace larder {
@@ -80,8 +81,8 @@ Status FillServer(const Endpoint& endpoint, ServerLink& link, std::string_view v
     const double evicted =
         StatAsNumber(TryStats(endpoint), "evictions") - StatAsNumber(before, "evictions");
     if (evicted > 0) {
-      console.Warn(
-          fmt::format("{} is full: it evicted {:.0f} items meanwhile", link.name(), evicted));
+      console.Warn(fmt::format("{} is full: it evicted {} meanwhile", link.name(),
+                               CountOf(static_cast<uint64_t>(evicted), "item")));
     }
   }
   return tally.Report(verb, outcome);
@@ -152,7 +153,7 @@ Status RunLoad(const CtlArguments& arguments, Console& console) {
   const Result<Endpoint> endpoint = Endpoint::OfServerOption(arguments);
   LARDER_RETURN_IF_ERROR(endpoint);
   const std::string& path = arguments.operands()[0];
-  const std::string name = Printable(path);
+  const std::string name = Readable(path);
   const std::string failure = "cannot read " + name;
   const UniqueFd file(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
   if (!file) return ErrnoError(failure, kExitFile);

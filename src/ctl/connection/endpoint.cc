@@ -8,8 +8,8 @@
 
 #include "ctl/cli/exit_status.h"
 #include "ctl/connection/binary_exchange.h"
-#include "larder/base/escape.h"
 #include "larder/base/numbers.h"
+#include "larder/base/readable.h"
 #include "larder/base/text_file.h"
 
 namespace larder {
@@ -36,7 +36,7 @@ ClientTlsSettings TlsSettingsFor(const ServerAddress& address, const CtlArgument
 
 Result<std::string> ReadPasswordFile(const std::string& path) {
   const auto bad = [&](std::string_view why) {
-    return Error{fmt::format("{}: {}", Printable(path), why), kExitFile};
+    return Error{fmt::format("{}: {}", Readable(path), why), kExitFile};
   };
   const Result<std::string> bytes = ReadWholeFile(path, 64 * kKiB);
   if (!bytes.ok()) return WithExitStatus(bytes.error(), kExitFile);
@@ -78,10 +78,9 @@ Result<std::pair<Endpoint, Endpoint>> Endpoint::OfOperands(const CtlArguments& a
 Result<ServerLink> Endpoint::Connect() const {
   Result<std::unique_ptr<ClientTransport>> transport = OpenTransport();
   if (!transport.ok()) {
-    return Error{address_.Describe() + ": " + transport.error().message,
-                 transport.error().exit_status};
+    return Error{name() + ": " + transport.error().message, transport.error().exit_status};
   }
-  ServerLink link(std::move(*transport), address_.Describe(), timeout_);
+  ServerLink link(std::move(*transport), name(), timeout_);
   LARDER_RETURN_IF_ERROR(uses_sasl_ ? LogInWithSasl(link) : LogInIfAsked(link));
   return link;
 }

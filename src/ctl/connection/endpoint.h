@@ -20,6 +20,9 @@ class Endpoint {
   // The two that `copy` names.
   static Result<std::pair<Endpoint, Endpoint>> OfOperands(const CtlArguments& arguments);
 
+  // For messages.
+  std::string name() const { return address_.Describe(); }
+
   // Returns a link that has answered, after logging in if the server asked for that.
   Result<ServerLink> Connect() const;
 

@@ -8,6 +8,7 @@
 #include "ctl/connection/server_stats.h"
 #include "ctl/display/console.h"
 #include "larder/base/escape.h"
+#include "larder/base/readable.h"
 
 namespace larder {
 namespace {
@@ -42,6 +43,31 @@ std::string Gauge(double part, double whole) {
   return fmt::format("[{:.<{}}] {:>6}", filled, kWidth, Percentage(part, whole));
 }
 
+// The memory in the size classes' "used_chunks" or "free_chunks".
+double ChunkBytes(const StatList& slabs, std::string_view kind) {
+  constexpr std::string_view kSizeName = "chunk_size";
+  double bytes = 0;
+  for (const Stat& stat : slabs) {
+    if (!stat.name.ends_with(kSizeName)) continue;
+    const std::string_view id(stat.name.data(), stat.name.size() - kSizeName.size());
+    bytes += StatAsNumber(slabs, stat.name) * StatAsNumber(slabs, fmt::format("{}{}", id, kind));
+  }
+  return bytes;
+}
+
+// The part of -m that is not available for new items. `bytes` would not do: it leaves out the
+// unused end of each chunk and larder's index, so that a full cache would seem to have room.
+double MemoryInUse(const TopSample& sample) {
+  if (sample.memory.empty()) {
+    return std::max(ChunkBytes(sample.slabs, "used_chunks"), StatAsNumber(sample.stats, "bytes"));
+  }
+  double bytes = -ChunkBytes(sample.slabs, "free_chunks");
+  for (const char* use : {"item_pages_bytes", "index_bytes", "history_bytes", "page_table_bytes"}) {
+    bytes += StatAsNumber(sample.memory, use);
+  }
+  return std::max(bytes, 0.0);  // The two groups are not read at the same instant.
+}
+
 std::string TopTitle(std::string_view server, const StatList& stats) {
   const std::string* own = stats.Find("larder_version");
   const std::string* version = own != nullptr ? own : stats.Find("version");
@@ -61,7 +87,7 @@ void AddHotKeyLines(const StatList& hot_keys, std::vector<std::string>& lines) {
     lines.push_back(fmt::format(
         "{:>8}{:>12}  {}", ShortCount(StatAsNumber(hot_keys, fmt::format("{}:ops_per_sec", rank))),
         ShortBytes(StatAsNumber(hot_keys, fmt::format("{}:bytes_per_sec", rank))),
-        Printable(UriDecode(*key).value_or(*key))));
+        Readable(UriDecode(*key).value_or(*key))));
   }
 }
 
@@ -75,18 +101,18 @@ std::vector<std::string> RenderTopView(std::string_view server, const TopSample&
   const double all_hits = figures.Now("get_hits");
   const double deletes = figures.PerSecond("delete_hits") + figures.PerSecond("delete_misses");
   const double cpu = figures.PerSecond("rusage_user") + figures.PerSecond("rusage_system");
+  const double memory = MemoryInUse(latest);
   std::vector<std::string> lines = {
       TopTitle(server, latest.stats),
       "",
       fmt::format("hits      {}   {} overall", Gauge(hits, hits + figures.PerSecond("get_misses")),
                   Percentage(all_hits, all_hits + figures.Now("get_misses"))),
-      fmt::format("memory    {}   {} of {}",
-                  Gauge(figures.Now("bytes"), figures.Now("limit_maxbytes")),
-                  ShortBytes(figures.Now("bytes")), ShortBytes(figures.Now("limit_maxbytes"))),
+      fmt::format("memory    {}   {} of {}", Gauge(memory, figures.Now("limit_maxbytes")),
+                  ShortBytes(memory), ShortBytes(figures.Now("limit_maxbytes"))),
       fmt::format("requests  {} gets/s, {} sets/s, {} deletes/s, {} touches/s", rate("cmd_get"),
                   rate("cmd_set"), ShortCount(deletes), rate("cmd_touch")),
-      fmt::format("items     {} held, {} evicted/s", ShortCount(figures.Now("curr_items")),
-                  rate("evictions")),
+      fmt::format("items     {} held in {}, {} evicted/s", ShortCount(figures.Now("curr_items")),
+                  ShortBytes(figures.Now("bytes")), rate("evictions")),
       fmt::format("network   {}/s in, {}/s out", ShortBytes(figures.PerSecond("bytes_read")),
                   ShortBytes(figures.PerSecond("bytes_written"))),
       fmt::format("clients   {:.0f} connected, {} new/s", figures.Now("curr_connections"),

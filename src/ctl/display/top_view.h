@@ -13,10 +13,13 @@ namespace larder {
 struct TopSample {
   Nanoseconds taken_at{};
   StatList stats;
-  StatList hot_keys;  // Empty if the server has none to show.
+  // These groups are empty if the server does not offer them.
+  StatList hot_keys;
+  StatList slabs;
+  StatList memory;
 };
 
-// The lines of one view, in printable ASCII. Rates are those between the two samples.
+// The lines of one view, safe for a terminal. Rates are those between the two samples.
 std::vector<std::string> RenderTopView(std::string_view server, const TopSample& earlier,
                                        const TopSample& latest);
 

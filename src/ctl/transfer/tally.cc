@@ -6,15 +6,10 @@
 
 #include "ctl/cli/exit_status.h"
 #include "larder/base/escape.h"
+#include "larder/base/plural.h"
+#include "larder/base/readable.h"
 
 namespace larder {
-namespace {
-
-std::string CountOfItems(uint64_t count) {
-  return fmt::format("{} item{}", count, count == 1 ? "" : "s");
-}
-
-}  // namespace
 
 void ItemTally::Count(ItemOutcome outcome, uint64_t items) {
   counts_[static_cast<size_t>(outcome)] += items;
@@ -25,7 +20,7 @@ void ItemTally::Fail(std::string_view key, std::string_view why) {
   constexpr uint64_t kMaxNamed = 20;
   const uint64_t earlier = (*this)[ItemOutcome::kFailed];
   if (earlier < kMaxNamed || names_every_failure_) {
-    console_.Warn(fmt::format("{}: {}", Printable(key), Printable(why)));
+    console_.Warn(fmt::format("{}: {}", Readable(key), Printable(why)));
   } else if (earlier == kMaxNamed) {
     console_.Warn("more items fail: --verbose names them all");
   }
@@ -39,7 +34,7 @@ std::string ItemTally::Summary(std::string_view verb) const {
       {ItemOutcome::kStale, "stale"},
       {ItemOutcome::kFailed, "failed"},
   }};
-  std::string line = fmt::format("{} {}", verb, CountOfItems((*this)[ItemOutcome::kDone]));
+  std::string line = fmt::format("{} {}", verb, CountOf((*this)[ItemOutcome::kDone], "item"));
   char separator = ';';
   for (const auto& [outcome, words] : kOthers) {
     if ((*this)[outcome] == 0) continue;
@@ -53,7 +48,7 @@ Status ItemTally::Report(std::string_view verb, const Status& status) {
   LARDER_RETURN_IF_ERROR(status);
   const uint64_t failed = (*this)[ItemOutcome::kFailed];
   if (failed == 0) return printed;
-  return Error{fmt::format("{} could not be {}", CountOfItems(failed), verb), kExitIncomplete};
+  return Error{fmt::format("{} could not be {}", CountOf(failed, "item"), verb), kExitIncomplete};
 }
 
 }  // namespace larder

@@ -111,10 +111,10 @@ function sizingChart(width, {sizing}) {
   return [legend(key), ratioCurve(width, steps, asPercent)];
 }
 
-function hotKeyTable({hotkeys}) {
+function hotKeyTable({hotkeys, readable_keys: keys}) {
   if (!hotkeys) return note('Keys are not shown: the cache requires a login or forbids dumps.');
   const rows = captures(hotkeys, /^(\d+):key$/).slice(0, HOT_KEYS_SHOWN).map((rank) => [
-    hotkeys[`${rank}:key`], asCount(hotkeys[`${rank}:ops_per_sec`]),
+    keys[`${rank}:key`], asCount(hotkeys[`${rank}:ops_per_sec`]),
     `${asBytes(hotkeys[`${rank}:bytes_per_sec`])}/s`,
   ]);
   if (rows.length === 0) return note('No key stands out.');
