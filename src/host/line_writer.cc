@@ -18,7 +18,7 @@ namespace larder {
 namespace {
 
 // Returns what could not be written.
-std::string_view WriteOrGiveUp(int fd, std::string_view bytes) {
+std::string_view WriteUntilError(int fd, std::string_view bytes) {
   while (!bytes.empty()) {
     const ssize_t count = write(fd, bytes.data(), bytes.size());
     if (count > 0) {
@@ -35,13 +35,14 @@ std::string_view WriteOrGiveUp(int fd, std::string_view bytes) {
 
 bool WriteLossNotice(int fd, size_t lines) {
   fmt::memory_buffer notice;
-  fmt::format_to(fmt::appender(notice), "larder: warning: {} log lines were lost\n", lines);
-  return WriteOrGiveUp(fd, {notice.data(), notice.size()}).empty();
+  fmt::format_to(fmt::appender(notice), "larder: warning: {} log {} lost\n", lines,
+                 lines == 1 ? "line was" : "lines were");
+  return WriteUntilError(fd, {notice.data(), notice.size()}).empty();
 }
 
-// A thread that starts with all signals blocked can take none that is meant for the server.
+// So that the thread never takes a signal that is meant for the server.
 template <typename Function>
-std::thread StartDeafThread(Function function) {
+std::thread StartThreadWithSignalsBlocked(Function function) {
   sigset_t all{};
   sigset_t old{};
   sigfillset(&all);
@@ -65,7 +66,7 @@ struct LineWriter::Queue {
       writing.swap(waiting);
       unreported += std::exchange(refused, 0);
       lock.unlock();
-      unreported += static_cast<size_t>(std::ranges::count(WriteOrGiveUp(fd, writing), '\n'));
+      unreported += static_cast<size_t>(std::ranges::count(WriteUntilError(fd, writing), '\n'));
       if (unreported > 0 && WriteLossNotice(fd, unreported)) unreported = 0;
       lock.lock();
       writing.clear();
@@ -87,7 +88,7 @@ LineWriter::LineWriter(UniqueFd file) : queue_(std::make_shared<Queue>()) {
   queue_->file = std::move(file);
   queue_->waiting.reserve(kMaxQueuedBytes);
   queue_->writing.reserve(kMaxQueuedBytes);
-  thread_ = StartDeafThread([queue = queue_] { queue->WriteUntilClosed(); });
+  thread_ = StartThreadWithSignalsBlocked([queue = queue_] { queue->WriteUntilClosed(); });
 }
 
 LineWriter::~LineWriter() {
@@ -113,10 +114,10 @@ void LineWriter::Add(std::string_view prefix, std::string_view text) {
   queue_->filled.notify_one();
 }
 
-bool LineWriter::Flush(std::chrono::milliseconds patience) {
+bool LineWriter::Flush(std::chrono::milliseconds timeout) {
   std::unique_lock lock(queue_->mutex);
   return queue_->written.wait_for(
-      lock, patience, [this] { return queue_->waiting.empty() && queue_->writing.empty(); });
+      lock, timeout, [this] { return queue_->waiting.empty() && queue_->writing.empty(); });
 }
 
 }  // namespace larder

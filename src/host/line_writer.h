@@ -30,7 +30,7 @@ class LineWriter {
   void Add(std::string_view prefix, std::string_view text);
 
   // Returns whether the queue was emptied in time.
-  bool Flush(std::chrono::milliseconds patience);
+  bool Flush(std::chrono::milliseconds timeout);
 
  private:
   struct Queue;

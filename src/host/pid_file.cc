@@ -27,17 +27,18 @@ Status WritePidFile(const std::string& path) {
   if (struct stat old{}; stat(path.c_str(), &old) == 0 && !S_ISREG(old.st_mode)) {
     return Error{failure + ": something other than a file is there"};
   }
-  const std::string draft = path + ".tmp";
+  const std::string temporary = path + ".tmp";
   const std::string line = OwnPidLine();
-  unlink(draft.c_str());
+  unlink(temporary.c_str());
   // O_EXCL follows no link that somebody has put in a shared directory.
-  const UniqueFd file(open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, kPidFileMode));
+  const UniqueFd file(
+      open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, kPidFileMode));
   if (file && write(file.get(), line.data(), line.size()) == std::ssize(line) &&
-      std::rename(draft.c_str(), path.c_str()) == 0) {
+      std::rename(temporary.c_str(), path.c_str()) == 0) {
     return {};
   }
   const Error error = ErrnoError(failure);
-  unlink(draft.c_str());
+  unlink(temporary.c_str());
   return error;
 }
 

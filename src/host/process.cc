@@ -40,7 +40,7 @@ const passwd* FindAccount(const std::string& user) {
   return number ? getpwuid(*number) : nullptr;
 }
 
-Status GiveUpRoot(const std::string& user) {
+Status SwitchFromRoot(const std::string& user) {
   if (getuid() != 0 && geteuid() != 0) return {};
   if (user.empty()) return Error{"will not run as root without -u; name a user with it", EX_USAGE};
   const passwd* const account = FindAccount(user);
@@ -55,7 +55,8 @@ Status GiveUpRoot(const std::string& user) {
   return {};
 }
 
-// Once future mappings are locked, those beyond `limit` fail, touched or not.
+// Under MCL_FUTURE every mapping counts against `limit`, touched or not, unless the process has
+// CAP_IPC_LOCK. A mapping just over the limit tells which is the case.
 bool MayMapBeyondLockLimit(rlim_t limit) {
   if (limit == RLIM_INFINITY) return true;
   void* const probe = mmap(nullptr, limit + 1, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -104,7 +105,7 @@ Status ApplyProcessSettings(const ProcessSettings& settings) {
   const rlim_t lock_limit =
       settings.lock_memory ? RaiseResourceLimit(RLIMIT_MEMLOCK, RLIM_INFINITY) : 0;
 
-  LARDER_RETURN_IF_ERROR(GiveUpRoot(settings.user));
+  LARDER_RETURN_IF_ERROR(SwitchFromRoot(settings.user));
 
   if (settings.core_dumps) prctl(PR_SET_DUMPABLE, 1);  // A change of user clears it.
   if (settings.lock_memory) LockMemoryOnFault(lock_limit);

@@ -21,7 +21,7 @@ namespace larder {
 namespace {
 
 // Allowed with any arguments. A name that this architecture lacks is skipped.
-constexpr const char* kHarmlessCalls =
+constexpr const char* kAllowedCalls =
     // Memory.
     "brk madvise mremap munmap "
     // Threads, signals and the end.
@@ -61,7 +61,7 @@ class SyscallFilter {
   void Allow(const char* call, std::initializer_list<scmp_arg_cmp> conditions = {}) {
     AddRule(SCMP_ACT_ALLOW, call, conditions);
   }
-  void PretendMissing(const char* call) { AddRule(SCMP_ACT_ERRNO(ENOSYS), call, {}); }
+  void FailAsUnimplemented(const char* call) { AddRule(SCMP_ACT_ERRNO(ENOSYS), call, {}); }
 
   Status Load() {
     if (error_ == 0) Check(seccomp_load(filter_.get()));
@@ -85,7 +85,8 @@ class SyscallFilter {
 
 void AllowOwnProcessOnly(SyscallFilter& filter) {
   filter.Allow("clone", {ArgumentHas(0, CLONE_THREAD)});
-  filter.PretendMissing("clone3");  // Its flags are out of sight. The C library then uses clone.
+  filter.FailAsUnimplemented(
+      "clone3");  // A filter cannot read its flags. libc falls back to clone.
   for (const char* call : {"kill", "tgkill"}) filter.Allow(call, {ArgumentIs(0, getpid())});
   for (const char* call : {"mmap", "mprotect"}) filter.Allow(call, {ArgumentLacks(2, PROT_EXEC)});
   for (const int option : {PR_SET_NAME, PR_GET_NAME})
@@ -109,7 +110,7 @@ void AllowLocalSocketsOnly(SyscallFilter& filter, const SandboxSettings& setting
 
 Status EnterSandbox(const SandboxSettings& settings) {
   SyscallFilter filter;
-  std::istringstream calls(kHarmlessCalls);
+  std::istringstream calls(kAllowedCalls);
   for (std::string call; calls >> call;) filter.Allow(call.c_str());
   AllowOwnProcessOnly(filter);
   AllowLocalSocketsOnly(filter, settings);

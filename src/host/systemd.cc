@@ -18,7 +18,7 @@ namespace {
 
 constexpr std::chrono::microseconds kTimeoutExtension = std::chrono::seconds(60);
 
-// A notice that is not delivered has no remedy, and the manager's time-outs cover for it.
+// A failure is ignored: nothing can be done about it, and systemd has time-outs.
 void SendNotice(const std::string& assignments) {
   sd_notify(/*unset_environment=*/0, assignments.c_str());
 }

@@ -6,7 +6,7 @@
 //   3. Daemon::Detach, before there is a second thread;
 //   4. Log, while the log file can still be opened as root;
 //   5. FitClientsToDescriptorLimit and then ApplyProcessSettings, which gives up root;
-//   6. once it listens: PidFile, EnterSandbox, and the news for systemd and the Daemon's parent.
+//   6. once it listens: PidFile, EnterSandbox, NotifyReady and Daemon::AnnounceReady.
 
 #ifndef LARDER_HOST_PROCESS_H_
 #define LARDER_HOST_PROCESS_H_
@@ -26,7 +26,7 @@ void PrepareStandardStreams();
 Result<int> FitClientsToDescriptorLimit(int clients, int own);
 
 struct ProcessSettings {
-  std::string user;          // -u: a name or number. Root must give one, and only root's counts.
+  std::string user;          // -u: a name or number. Required of root; ignored otherwise.
   bool core_dumps = false;   // -r
   bool lock_memory = false;  // -k: locks pages as they are first touched. A failure is a warning.
 };
