@@ -1,15 +1,9 @@
+#include "larder/protocol/classic_time.h"
 #include "larder/protocol/request_parser.h"
 #include "protocol/text_commands.h"
 
 namespace larder {
 namespace {
-
-// libmemcached writes -1, which Django gives it for "expire at once", as an unsigned number.
-void TakeClassicTime(std::string_view word, Request& request) {
-  if (const std::optional<int64_t> time = ParseInteger<int64_t>(word)) {
-    request.ttl = *time == int64_t{UINT32_MAX} ? -1 : *time;
-  }
-}
 
 // Takes the one word that may follow a command's arguments. False if there are more.
 bool TakeNoreply(Words& words, Request& request) {
@@ -41,7 +35,7 @@ DataBlock ParseStore(Words& words, StoreMode mode, bool has_cas, Request& reques
   request.mode = mode;
   request.key = words.NextKey();
   const std::optional<uint32_t> flags = ParseInteger<uint32_t>(words.Next());
-  TakeClassicTime(words.Next(), request);
+  request.ttl = ParseClassicTime(words.Next());
   const std::optional<uint32_t> size = ParseValueSize(words.Next());
   if (has_cas) request.expected_cas = ParseInteger<uint64_t>(words.Next());
   if (!TakeNoreply(words, request)) return DataBlock::kNone;
@@ -78,7 +72,7 @@ void ParseArithmetic(Words& words, Request& request) {
 void ParseTouch(Words& words, Request& request) {
   const std::optional<std::string_view> argument = TakeKeyAndArgument(words, request);
   if (!argument) return;
-  TakeClassicTime(*argument, request);
+  request.ttl = ParseClassicTime(*argument);
   if (!request.ttl) Refuse(request, kBadTimeError);
 }
 

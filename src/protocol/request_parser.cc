@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "larder/base/inlining.h"
+#include "larder/protocol/classic_time.h"
 #include "protocol/binary_format.h"
 #include "protocol/binary_requests.h"
 #include "protocol/text_commands.h"
@@ -150,7 +151,7 @@ bool RequestParser::LineIsTooLong(std::string_view line, bool finished) const {
 
 size_t RequestParser::StartRetrieval(std::string_view input, size_t line_size, Words& words,
                                      bool wants_cas, bool touches, RequestBatch& batch) {
-  const std::optional<int64_t> ttl = touches ? ParseInteger<int64_t>(words.Next()) : std::nullopt;
+  const std::optional<int64_t> ttl = touches ? ParseClassicTime(words.Next()) : std::nullopt;
   const std::string_view keys = words.rest();
   const bool bad_time = touches && !ttl && !keys.empty();
   // All keys are checked before any is answered, so that an error is the whole reply.

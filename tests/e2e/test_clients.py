@@ -75,6 +75,8 @@ def test_django(server, client, backend):
         year, abs=PATIENCE)
     cache.set("tea", "black", timeout=0)
     assert cache.get("tea") is None
+    cache.set("tea", "white", timeout=-5)
+    assert cache.get("tea") is None
     assert cache.touch("jars", timeout=0)
     assert cache.get("jars") is None
     assert cache.touch("honey", timeout=None)

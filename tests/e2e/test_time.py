@@ -160,3 +160,15 @@ class TestFlush:
         flush(server, YEAR_2040)
         advance(client, 3600)
         assert client.get("jam") == b"v"
+
+
+@pytest.mark.parametrize("way", [
+    "set k 0 {t} 1\r\n2", "replace k 0 {t} 1\r\n2", "delete k\r\nadd k 0 {t} 1\r\n2",
+    "touch k {t}", "gat {t} k", "gats {t} k", "flush_all {t}"], ids=lambda way: way[:5])
+def test_a_negative_time_that_was_written_unsigned_is_no_date(client, way):
+    year_2100 = 4102444800
+    for when, stays in [(2**32 - 1, False), (2**32 - 5, False), (2**32 - 5 * YEAR, False),
+                        (YEAR_2040, True), (year_2100, True)]:
+        client.set("k", b"1")
+        client.lines(way.format(t=when) + "\r\nmn", end="MN")
+        assert (client.get("k") is not None) == stays, when

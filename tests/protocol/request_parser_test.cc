@@ -118,6 +118,18 @@ TEST(RequestParserTest, ReadsClassicCommands) {
   });
 }
 
+TEST(RequestParserTest, TheLastFiveYearsOfThirtyTwoBitsAreNegativeTimes) {
+  ExpectParsed({
+      {"set a 0 4294967291 1\r\nx\r\n", "store a =x ttl=-5"},
+      {"cas a 0 4294967295 1 7\r\nx\r\n", "store a =x ttl=-1 cas=7"},
+      {"touch a 4294880896\r\n", "fetch a ttl=-86400"},
+      {"gat 4137114496 a\r\n", "fetch a ttl=-157852800 v last"},
+      {"gat 4137114495 a\r\n", "fetch a ttl=4137114495 v last"},
+      {"touch a 4294967296\r\n", "fetch a ttl=4294967296"},
+      {"mg a T4294967291\r\n", "fetch a ttl=4294967291"},
+  });
+}
+
 TEST(RequestParserTest, ReadsMetaCommands) {
   ExpectParsed({
       {"mg a v q T5\r\nmn\r\n", "fetch a ttl=5 v quiet; noop"},
