@@ -21,7 +21,9 @@ enum class MetricValue : uint8_t {
 // A '*' in `stat` stands for a slab class, a kind of command or a size. It gives one series for
 // each that the group reports, and takes the place of '*' in `labels`.
 struct MetricSeries {
-  std::string_view stat;    // A name, or a difference such as "a - b - c".
+  // A name, or a difference such as "a - b - c". There `a` must be reported as a sum that includes
+  // the other terms, or a counter could fall.
+  std::string_view stat;
   std::string_view labels;  // Such as "slab=*,lru=hot".
   MetricValue value = MetricValue::kAsReported;
   std::string_view suffix;  // Of the family's name.

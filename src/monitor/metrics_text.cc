@@ -82,8 +82,7 @@ std::optional<double> Evaluate(const MetricSeries& series, std::string_view subj
   const std::optional<double> first = next_term();
   if (!first && series.value != MetricValue::kZeroIfMissing) return std::nullopt;
   double value = first.value_or(0);
-  // The terms were not counted at one instant, so a difference could dip below zero.
-  while (!terms.empty()) value = std::max(value - next_term().value_or(0), 0.0);
+  while (!terms.empty()) value -= next_term().value_or(0);
   return series.value == MetricValue::kMicroseconds ? value / 1e6 : value;
 }
 

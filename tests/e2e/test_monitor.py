@@ -1,9 +1,12 @@
 """--metrics-listen: /metrics, /healthz and the status page."""
 
 import base64
+import itertools
 import json
 import re
 import subprocess
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from urllib.parse import quote
 
@@ -227,3 +230,30 @@ def test_keys_are_left_out_under_a_login_or_dash_x(start_larder, browser, tmp_pa
     browser.get(f"http://{address}/")
     assert "Keys are not shown" in texts(browser, "#hot-keys")[0]
     assert items_shown(browser) == "1"
+
+
+def test_no_counter_falls_under_cas_traffic(start_larder):
+    server, address = start_monitored(start_larder)
+    client, exporter = server.connect(), server.connect()
+    client.set_many({"jam": b"plum", "tea": b"green"})
+    requests = "cas absent 0 0 1 1 noreply\r\nv\r\ncas jam 0 0 1 999999 noreply\r\nv\r\n" * 50_000
+    sets = ("memcached_commands_total", frozenset({"command=set", "status=hit"}))
+    scraped = threading.Event()
+
+    def send_until_scraped():
+        while not scraped.is_set():
+            assert client.command(requests + "mn") == "MN"
+
+    with ThreadPoolExecutor() as pool:
+        traffic = pool.submit(send_until_scraped)
+        try:
+            scrapes = [scrape(address) for _ in range(30)]
+            reports = [exporter.stats() for _ in range(2000)]
+        finally:
+            scraped.set()
+    traffic.result()
+    assert {each["cmd_set"] - each["cas_misses"] - each["cas_badval"] for each in reports} == {2}
+    assert {values[sets] for _, values in scrapes} == {2}
+    for (types, before), (_, after) in itertools.pairwise(scrapes):
+        assert not [key for key in before.keys() & after.keys()
+                    if types.get(key[0]) == "counter" and after[key] < before[key]]

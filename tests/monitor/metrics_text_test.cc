@@ -28,15 +28,13 @@ TEST_F(MetricsTextTest, AFamilyHasHelpTypeAndOnlyTheSeriesThatAreReported) {
   EXPECT_FALSE(source_.asked_for_keys);
 }
 
-TEST_F(MetricsTextTest, SetsLeaveOutCasAndNeverGoNegative) {
+TEST_F(MetricsTextTest, SetsLeaveOutCas) {
   const std::string sets = R"(memcached_commands_total{command="set",status="hit"} )";
   source_.groups[""].Add("cmd_set", 100);
   source_.groups[""].Add("cas_hits", 1);
   source_.groups[""].Add("cas_misses", 2);
   source_.groups[""].Add("cas_badval", 4);
   EXPECT_THAT(Render(), HasLine(sets + "93"));
-  source_.groups[""].Set("cas_hits", "101");
-  EXPECT_THAT(Render(), HasLine(sets + "0"));
 }
 
 TEST_F(MetricsTextTest, EachClassGetsItsSeries) {

@@ -26,10 +26,12 @@ enum class CacheCounter : uint8_t {
   kGetFlushed,
   kTouchHits,
   kTouchMisses,
-  kStoreCommands,
+  // Each store command counts in exactly one of these four.
+  kOtherStores,
   kCasHits,
   kCasMisses,
   kCasMismatches,
+
   kDeleteHits,
   kDeleteMisses,
   kIncrementHits,
@@ -114,6 +116,13 @@ struct CacheStatistics {
   bool page_move_running = false;
   MoveObstacle last_move_obstacle = MoveObstacle::kNone;
 };
+
+// Dashboards subtract the cas counts from this. As a sum of the very figures that they subtract, it
+// leaves a difference that never falls, even if the counters were read while they changed.
+inline uint64_t StoreCommands(const CacheCounters& counters) {
+  return counters[CacheCounter::kOtherStores] + counters[CacheCounter::kCasHits] +
+         counters[CacheCounter::kCasMisses] + counters[CacheCounter::kCasMismatches];
+}
 
 inline uint64_t GetHits(const CacheCounters& counters) {
   return counters[CacheCounter::kHitsToHot] + counters[CacheCounter::kHitsToWarm] +

@@ -77,11 +77,13 @@ Contents ContentsFor(const StoreOptions& options, const ValueSource& value, cons
 void CountStore(const Context& context, const StoreOptions& options, ClassId class_id,
                 WriteStatus status) {
   if (options.fills_miss) return;
-  context.Count(class_id, CacheCounter::kStoreCommands);
-  if (!ComparesCas(options) || JoinsValues(options.mode)) return;
-  if (status == WriteStatus::kDone) context.Count(class_id, CacheCounter::kCasHits);
-  if (status == WriteStatus::kNotFound) context.Count(class_id, CacheCounter::kCasMisses);
-  if (status == WriteStatus::kCasMismatch) context.Count(class_id, CacheCounter::kCasMismatches);
+  CacheCounter outcome = CacheCounter::kOtherStores;
+  if (ComparesCas(options) && !JoinsValues(options.mode)) {
+    if (status == WriteStatus::kDone) outcome = CacheCounter::kCasHits;
+    if (status == WriteStatus::kNotFound) outcome = CacheCounter::kCasMisses;
+    if (status == WriteStatus::kCasMismatch) outcome = CacheCounter::kCasMismatches;
+  }
+  context.Count(class_id, outcome);
 }
 
 OUT_OF_LINE void RemoveOutdated(Context& context, const HashedKey& key,

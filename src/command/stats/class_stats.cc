@@ -86,7 +86,7 @@ void AddSlabClass(const ClassFields& fields, const Geometry& geometry, ClassId i
   fields.Add("free_chunks", figures.free_chunks);
   fields.Add("free_chunks_end", 0);
   fields.Add("get_hits", GetHits(figures.counters));
-  fields.Add("cmd_set", kStoreCommands);
+  fields.Add("cmd_set", StoreCommands(figures.counters));
   fields.Add("delete_hits", kDeleteHits);
   fields.Add("incr_hits", kIncrementHits);
   fields.Add("decr_hits", kDecrementHits);

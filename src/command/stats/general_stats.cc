@@ -81,7 +81,7 @@ class GeneralReport {
     const RareCounters& rare = service_.counters;
     const uint64_t hits = GetHits(cache_.total.counters);
     stats_.Add("cmd_get", hits + Count(kGetMisses));
-    Add("cmd_set", kStoreCommands);
+    stats_.Add("cmd_set", StoreCommands(cache_.total.counters));
     stats_.Add("cmd_flush", rare.flushes.load());
     stats_.Add("cmd_touch", Count(kTouchHits) + Count(kTouchMisses));
     stats_.Add("cmd_meta", rare.descriptions.load());

@@ -134,7 +134,7 @@ TEST(CacheOperationsTest, CountsEachCommandAndEachDepartureOnce) {
     EXPECT_EQ(cache.Count(once), 1) << "counter " << static_cast<int>(once);
   }
   EXPECT_EQ(cache.Count(kGetMisses), 3);
-  EXPECT_EQ(cache.Count(kStoreCommands), 6);
+  EXPECT_EQ(cache.Count(kOtherStores), 3);
   EXPECT_EQ(cache.Count(kArrived), 4);
   EXPECT_EQ(cache.Count(kEvicted), 0);
 }
