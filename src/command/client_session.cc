@@ -137,6 +137,7 @@ void ClientSession::RunOther(const Request& request, OutputQueue& out) {
           : RunBinaryCommand(worker_, request, out);
   job_ = std::move(follow_up.job);
   closing_ = follow_up.closes;
+  close_reason_ = follow_up.close_reason;
 }
 
 size_t ClientSession::ValueSpace(std::span<iovec> parts) {

@@ -26,6 +26,7 @@ class ClientSession final : public Session {
   size_t ValueSpace(std::span<iovec> parts) override;
   void OnValueReceived(size_t bytes) override { large_store_->value().Advance(bytes); }
   void WriteNoRoom(OutputQueue& out) override;
+  CloseReason close_reason() const override { return close_reason_; }
 
  private:
   // Takes what it has used off the front of `input`.
@@ -38,6 +39,7 @@ class ClientSession final : public Session {
   const int fd_;
   const bool datagram_;
   bool closing_ = false;
+  CloseReason close_reason_ = CloseReason::kNormal;
   uint64_t anticipated_hash_ = 0;
   RequestParser parser_;
   Login login_;

@@ -25,6 +25,7 @@ class Job {
 struct FollowUp {
   std::unique_ptr<Job> job;
   bool closes = false;
+  CloseReason close_reason = CloseReason::kNormal;
 };
 
 }  // namespace larder

@@ -3,6 +3,11 @@
 #include "larder/protocol/replies.h"
 
 namespace larder {
+namespace {
+
+constexpr size_t kLongestMechanismName = 32;
+
+}  // namespace
 
 std::optional<bool> Login::Answer(ServiceState& service, const Request& request, OutputQueue& out) {
   const Authenticator* const authenticator = service.settings.authenticator;
@@ -14,8 +19,12 @@ std::optional<bool> Login::Answer(ServiceState& service, const Request& request,
     WriteBinaryReply(request, BinaryStatus::kSuccess, authenticator->Mechanisms(), out);
     return std::nullopt;
   }
-  return request.command == Command::kTextLogin ? AnswerText(service, request, out)
-                                                : AnswerSasl(service, request, out);
+  if (request.command == Command::kTextLogin) return AnswerText(service, request, out);
+  if (request.key.size() > kLongestMechanismName) {
+    WriteBinaryError(request, BinaryStatus::kInvalid, out);
+    return std::nullopt;
+  }
+  return AnswerSasl(service, request, out);
 }
 
 bool Login::AnswerText(ServiceState& service, const Request& request, OutputQueue& out) {

@@ -152,7 +152,12 @@ bool Connection::Delegate(Direction direction, std::span<const iovec> parts, Tra
 
 IoResult Connection::MoveNow(Direction direction, std::span<const iovec> parts) {
   if (!channel_) return MoveBytes(direction, fd(), parts);
-  return direction == Direction::kReceive ? channel_->Receive(parts) : channel_->Send(parts);
+  const bool was_in_handshake = channel_->in_handshake();
+  const IoResult result =
+      direction == Direction::kReceive ? channel_->Receive(parts) : channel_->Send(parts);
+  // A pool may connect long before it speaks, so the handshake's time counts from its first byte.
+  if (channel_->in_handshake() && !was_in_handshake) last_active_ = worker_.now;
+  return result;
 }
 
 void Connection::Finish(Direction direction, IoResult result) {
@@ -182,7 +187,7 @@ void Connection::Finish(Direction direction, IoResult result) {
 }
 
 void Connection::Settle() {
-  if (next_turn_ == NextTurn::kClose && !has_output()) Close(CloseReason::kNormal);
+  if (next_turn_ == NextTurn::kClose && !has_output()) Close(session_->close_reason());
   if (closed()) return;
   ReturnEmptyBuffers();
   state_ = CurrentState();

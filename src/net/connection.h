@@ -78,13 +78,14 @@ class Connection {
   int fd() const { return client_.fd.get(); }
   bool queued() const { return queued_; }
   SocketState state() const { return state_; }
-  bool in_handshake() const { return channel_ && !channel_->established(); }
+  bool in_handshake() const { return channel_ && channel_->in_handshake(); }
   bool holds_value() const {
     return session_->ReceivesValue() || (output_ && output_->has_loans());
   }
   bool holds_oversize_input() const { return oversize_input_.size() > 0; }
 
-  // Since a request was last taken up or a reply completed. Trickling bytes do not count.
+  // Since a handshake began, a request was taken up or a reply completed. Trickling bytes do not
+  // count.
   Nanoseconds idle_time() const { return worker_.now.get() - last_active_.get(); }
 
   // For any thread.

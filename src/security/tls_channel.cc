@@ -52,13 +52,16 @@ class RecordCutter {
 }  // namespace
 
 TlsChannel::~TlsChannel() {
-  if (!established_) {
-    // A load balancer's check, which connects and says nothing, is no error.
-    if (BIO_number_read(SSL_get_rbio(ssl_.get())) > 0) ++counters_.handshake_errors;
-  } else if (failure_.empty()) {
+  // A load balancer's check, which connects and says nothing, is no error.
+  if (in_handshake()) ++counters_.handshake_errors;
+  if (established_ && failure_.empty()) {
     SSL_shutdown(ssl_.get());  // One try. Without it OpenSSL forgets the session.
     ERR_clear_error();
   }
+}
+
+bool TlsChannel::in_handshake() const {
+  return !established_ && BIO_number_read(SSL_get_rbio(ssl_.get())) > 0;
 }
 
 IoResult TlsChannel::Receive(std::span<const iovec> into) {

@@ -35,6 +35,7 @@ class TlsChannel final : public SecureChannel {
   IoResult Receive(std::span<const iovec> into) override;
   IoResult Send(std::span<const iovec> from) override;
   bool HasBufferedInput() const override { return has_buffered_input_; }
+  bool in_handshake() const override;
   bool established() const override { return established_; }
   const char* failure() const override { return failure_.c_str(); }
 

@@ -152,3 +152,9 @@ def test_no_client_can_hold_up_the_stop(start_larder, io_path):
     assert server.connect(receive_buffer=4096).command("get" + " probe" * 50).startswith("VALUE")
     assert server.connect().command("watch") == "OK"
     assert server.stop(signal.SIGTERM) == 0
+
+
+def test_a_line_of_only_spaces_is_malformed(start_larder, io_path):
+    client = start_larder(io_path).connect()
+    assert client.command("   ") == "CLIENT_ERROR bad command line format"
+    assert client.command("mn") == "MN"

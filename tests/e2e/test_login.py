@@ -66,6 +66,15 @@ def test_a_challenge_against_sasldb(start_larder, tmp_path):
     assert client.set("jam", "plum").status == Status.OK
 
 
+@pytest.mark.parametrize("opcode", [Op.SASL_AUTH, Op.SASL_STEP])
+def test_an_overlong_mechanism_is_invalid_and_no_login(start_with_sasl, opcode):
+    client = start_with_sasl().connect_binary()
+    assert client.request(opcode, "X" * 33, "data").status == Status.INVALID
+    assert client.request(opcode, "X" * 32, "data").status == Status.AUTH_ERROR
+    assert plain_login(client, "alice", "secret") == Status.OK
+    assert (client.stats()["auth_cmds"], client.stats()["auth_errors"]) == ("2", "1")
+
+
 def test_no_text_command_works_before_login(guarded):
     owner = admitted_binary_client(guarded)
     owner.set("key", "1234567")

@@ -1,10 +1,12 @@
 """-Z: listeners, client certificates, resumption, new certificates and broken handshakes."""
 
+import contextlib
 import random
 import shutil
 import signal
 import socket
 import ssl
+import time
 
 import pymemcache
 import pytest
@@ -155,15 +157,27 @@ def test_errors_are_counted_and_shown_to_watchers(start_tls, authority):
     wait_until(lambda: [client.stats()[name] for name in counters] == [1, 1])
 
 
-def test_unfinished_handshakes_time_out_and_leave_nothing(start_tls, authority):
+def test_a_handshake_times_out_from_its_first_byte_and_leaves_nothing(start_tls, authority):
     server = start_tls()
+    early = socket.create_connection(server.address, PATIENCE)
     client = server.connect(authority.connect(server.address))
     connections, files = client.stats()["curr_connections"], descriptors(server.pid)
-    stalled = [server.connect() for _ in range(100)]
-    for connection in stalled[::2]:
+    stalled = [server.connect() for _ in range(50)]
+    for connection in stalled:
         connection.send(HALF_A_HELLO)
     assert is_served(server, authority, server.address)
-    assert [connection.read_until_closed() for connection in stalled] == [b""] * 100
+    assert [connection.read_until_closed() for connection in stalled] == [b""] * 50
+
+    # It has been silent for longer than a handshake may take, and now takes its time over one.
+    late = authority.client_context().wrap_socket(early, server_hostname="127.0.0.1",
+                                                  do_handshake_on_connect=False)
+    late.setblocking(False)
+    with contextlib.suppress(ssl.SSLWantReadError):
+        late.do_handshake()
+    time.sleep(0.6)
+    late.settimeout(PATIENCE)
+    assert server.connect(late).command("mn") == "MN"
+
     wait_until(lambda: client.stats()["curr_connections"] == connections + 1)
     wait_until(lambda: len(descriptors(server.pid)) == len(files) + 1)
     assert client.stats()["ssl_handshake_errors"] == 50

@@ -94,6 +94,15 @@ def test_connevents(server):
     assert (closed["reason"], closed["cfd"]) == ("normal", opened["cfd"])
 
 
+@pytest.mark.parametrize("line, reason", [("GET / HTTP/1.1", "error"), ("quit", "normal")])
+def test_connevents_tell_a_browser_from_a_client_that_quits(server, line, reason):
+    watcher, visitor = watch(server, "connevents"), server.connect()
+    port = str(visitor.sock.getsockname()[1])
+    visitor.send(f"mn\r\n{line}\r\n")
+    assert visitor.read_until_closed() == b"MN\r\n"
+    assert next_event(watcher, type="conn_close", rport=port)["reason"] == reason
+
+
 def test_a_binary_key_cannot_forge_a_line(server):
     watcher, binary = watch(server, "mutations fetchers deletions"), server.connect_binary()
     key = b"a b\r\n\x1b\xff"

@@ -40,6 +40,8 @@ class SecureChannel {
   // True if Receive has bytes to give that the socket's readiness will not announce.
   virtual bool HasBufferedInput() const = 0;
 
+  // From the client's first byte until it is established.
+  virtual bool in_handshake() const = 0;
   virtual bool established() const = 0;
 
   // Why the last call failed, in printable text.

@@ -23,6 +23,8 @@ enum class NextTurn : uint8_t {
   kClose,   // Never.
 };
 
+enum class CloseReason : uint8_t { kNormal, kError, kTlsError, kIdle, kStalled };
+
 struct Turn {
   size_t consumed = 0;
   NextTurn next = NextTurn::kOnInput;
@@ -49,9 +51,10 @@ class Session {
 
   // The last words to a client whose request, or whose reply by UDP, there is no room for.
   virtual void WriteNoRoom(OutputQueue& out) = 0;
-};
 
-enum class CloseReason : uint8_t { kNormal, kError, kTlsError, kIdle, kStalled };
+  // Why Serve has returned NextTurn::kClose.
+  virtual CloseReason close_reason() const { return CloseReason::kNormal; }
+};
 
 // Each worker has its own, and only that worker calls it. It outlives its sessions.
 class SessionFactory {

@@ -11,6 +11,7 @@
 #include "command/stats/stats.h"
 #include "larder/base/escape.h"
 #include "larder/base/version.h"
+#include "larder/protocol/classic_time.h"
 
 namespace larder {
 namespace {
@@ -43,7 +44,7 @@ void RunFlushAll(TextCall& call) {
   if (call.arguments() > 2) return call.Reject();
   call.ObeyNoreply();
   const bool has_time = call.arguments() > (call.quiet ? 1 : 0);
-  const std::optional<int64_t> time = has_time ? call.number<int64_t>(1) : 0;
+  const std::optional<int64_t> time = has_time ? ParseClassicTime(call.word(1)) : 0;
   if (!time && call.service.settings.allows_flush) return call.Reply(kBadTimeError);
   call.Reply(Flush(call.worker, time.value_or(0)) ? "OK" : "CLIENT_ERROR flush_all not allowed");
 }
@@ -126,8 +127,13 @@ void RunDebugtime(TextCall& call) {
 
 void RunUnknown(TextCall& call) {
   // A web page can make a browser post commands to a cache, so a browser is not listened to.
-  if (!call.words.empty() && call.words.back().starts_with("HTTP/")) return RunQuit(call);
-  call.Reject();
+  if (!call.words.empty() && call.words.back().starts_with("HTTP/")) {
+    call.follow_up = {.closes = true, .close_reason = CloseReason::kError};
+  } else if (call.words.empty() && !call.request.line.empty()) {
+    call.Reply(kBadFormatError);  // Only spaces.
+  } else {
+    call.Reject();
+  }
 }
 
 constexpr std::array<std::pair<std::string_view, void (*)(TextCall&)>, 15> kTextCommands = {{
