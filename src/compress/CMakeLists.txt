@@ -1,0 +1,1 @@
+larder_part(compress USES larder_base Library::zstd)

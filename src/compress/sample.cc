@@ -1,0 +1,65 @@
+#include "larder/compress/sample.h"
+
+#include <zdict.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+
+#include "larder/compress/format.h"
+
+namespace larder {
+namespace {
+
+constexpr size_t kValuesPerHeldOut = 8;
+
+// A dictionary that is much of its sample holds what never comes again.
+constexpr size_t kSampleBytesPerDictionaryByte = 4;
+
+}  // namespace
+
+// Of 64 random bytes about 57 differ. In text about 25 do, and in base 64 about 40.
+bool LooksRandom(std::string_view value) {
+  const size_t looks = std::min<size_t>(value.size(), 64);
+  const size_t stride = std::max<size_t>(value.size() / 64, 1);
+  std::array<bool, 256> seen{};
+  size_t repeats = 0;
+  for (size_t i = 0; i < looks; ++i) {
+    bool& was_seen = seen[static_cast<uint8_t>(value[i * stride])];
+    repeats += was_seen ? 1 : 0;
+    was_seen = true;
+  }
+  return repeats * 256 < looks * looks;
+}
+
+void ValueSample::Add(std::string_view value) {
+  const size_t number = training_.sizes.size() + held_out_.sizes.size() + 1;
+  Values& values = number % kValuesPerHeldOut == 0 ? held_out_ : training_;
+  values.bytes.append(value);
+  values.sizes.push_back(value.size());
+}
+
+std::optional<std::string> ValueSample::Train() const {
+  std::string dictionary(std::min(kDictionarySize, size() / kSampleBytesPerDictionaryByte), '\0');
+  const size_t length =
+      ZDICT_trainFromBuffer(dictionary.data(), dictionary.size(), training_.bytes.data(),
+                            training_.sizes.data(), static_cast<unsigned>(training_.sizes.size()));
+  if (ZDICT_isError(length) != 0) return std::nullopt;
+  dictionary.resize(length);
+  return dictionary;
+}
+
+Shrinkage ValueSample::Judge(const ZSTD_CDict& dictionary) const {
+  BlockEncoder encoder;
+  Shrinkage shrinkage;
+  std::string_view rest = held_out_.bytes;
+  for (const size_t size : held_out_.sizes) {
+    const std::optional<std::string_view> block = encoder.Encode(rest.substr(0, size), &dictionary);
+    const size_t stored = block ? CompressedHeader::kSize + block->size() : size;
+    shrinkage.Add({size, ShrinksEnough(size, stored) ? stored : size});
+    rest.remove_prefix(size);
+  }
+  return shrinkage;
+}
+
+}  // namespace larder
