@@ -1,8 +1,10 @@
 #ifndef LARDER_CACHE_INDEX_BUCKET_H_
 #define LARDER_CACHE_INDEX_BUCKET_H_
 
-#ifdef __SSE2__
+#if defined(__SSE2__)
 #include <emmintrin.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
 #endif
 
 #include <array>
@@ -41,11 +43,17 @@ class alignas(kCacheLineSize) Bucket {
 
   // A bit for each used slot that has this tag.
   unsigned SlotsTagged(uint8_t wanted) const {
-#ifdef __SSE2__
+#if defined(__SSE2__)
     const __m128i tags = _mm_set_epi64x(static_cast<int64_t>(packed_.get()),
                                         static_cast<int64_t>(first_tags_.get()));
     const __m128i equal = _mm_cmpeq_epi8(tags, _mm_set1_epi8(static_cast<char>(wanted)));
     const auto slots = static_cast<unsigned>(_mm_movemask_epi8(equal));
+#elif defined(__aarch64__)
+    const uint8x16_t tags = vcombine_u8(vcreate_u8(first_tags_.get()), vcreate_u8(packed_.get()));
+    const uint8x16_t equal = vceqq_u8(tags, vdupq_n_u8(wanted));
+    // NEON has no movemask, so each lane keeps a bit of its own and each half's lanes are added up.
+    const uint8x16_t bits = vandq_u8(equal, vreinterpretq_u8_u64(vdupq_n_u64(0x8040201008040201)));
+    const unsigned slots = vaddv_u8(vget_low_u8(bits)) | vaddv_u8(vget_high_u8(bits)) << 8;
 #else
     unsigned slots = 0;
     for (unsigned slot = 0; slot < kSlots; ++slot) slots |= (tag(slot) == wanted ? 1U : 0U) << slot;

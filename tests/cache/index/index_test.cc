@@ -9,6 +9,21 @@
 namespace larder {
 namespace {
 
+// Each kind of processor searches the tags in its own way.
+TEST(IndexTest, ABucketFindsEachTagInEachUsedSlotAndNowhereElse) {
+  for (unsigned tag = 0; tag <= UINT8_MAX; ++tag) {
+    for (unsigned slots = 0; slots < 1U << Bucket::kSlots; slots += 1 + tag % 7) {
+      Bucket bucket{};
+      for (unsigned slot = 0; slot < Bucket::kSlots; ++slot) {
+        bucket.set_tag(slot, (slots >> slot & 1) != 0 ? tag : tag ^ 1U << slot % 8);
+      }
+      const unsigned size = Bucket::kSlots - tag % 3;
+      bucket.set_size(size);
+      ASSERT_EQ(bucket.SlotsTagged(tag), slots % (1U << size)) << "tag " << tag;
+    }
+  }
+}
+
 // No test can afford the 32 GiB that it takes to reach a link's top bits through the cache.
 TEST(IndexTest, BucketsAndChunksKeepAllBitsOfTheirLinks) {
   const auto link_for = [](unsigned slot) { return (Link{15 - slot} << 32) + 0xFFFF'FF00 + slot; };
