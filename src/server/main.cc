@@ -10,6 +10,7 @@
 
 #include "larder/base/version.h"
 #include "larder/config/invocation.h"
+#include "larder/host/control_group.h"
 #include "larder/host/daemon.h"
 #include "larder/host/log.h"
 #include "larder/host/pid_file.h"
@@ -33,6 +34,9 @@ Status Serve(Invocation& invocation, std::optional<Daemon>& daemon, std::optiona
 
   log.emplace(LogSettings{.file = options.logfile});
   for (const std::string& warning : invocation.warnings) LOG(WARNING) << warning;
+  if (const auto warning = MemoryLimitWarning(options.memory_limit, ControlGroupMemoryLimit())) {
+    LOG(WARNING) << *warning;
+  }
   LARDER_ASSIGN_OR_RETURN(options.conn_limit,
                           FitClientsToDescriptorLimit(options.conn_limit, OwnDescriptors(options)));
   LARDER_RETURN_IF_ERROR(ApplyProcessSettings({.user = options.user,
