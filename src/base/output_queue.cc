@@ -1,8 +1,17 @@
 #include "larder/base/output_queue.h"
 
 #include <algorithm>
+#include <utility>
+
+#include "larder/base/numbers.h"
 
 namespace larder {
+namespace {
+
+// Nothing more is generated while this much lies before it.
+constexpr size_t kGenerateAhead = 64 * kKiB;
+
+}  // namespace
 
 void OutputQueue::AppendLent(std::string_view bytes) {
   if (bytes.empty()) return;
@@ -10,17 +19,28 @@ void OutputQueue::AppendLent(std::string_view bytes) {
   lent_bytes_ += bytes.size();
 }
 
-size_t OutputQueue::Gather(std::span<iovec> parts) const {
+void OutputQueue::AppendGenerated(std::unique_ptr<Generator> generator, size_t size) {
+  if (size == 0) return;
+  lent_.push_back({copied_consumed_ + copied_.size(), {}, std::move(generator), size});
+  lent_bytes_ += size;
+}
+
+size_t OutputQueue::Gather(std::span<iovec> parts) {
   size_t used = 0;
+  size_t gathered = 0;
   const auto add = [&](std::string_view bytes) {
     if (bytes.empty() || used == parts.size()) return;
     parts[used++] = {const_cast<char*>(bytes.data()), bytes.size()};
+    gathered += bytes.size();
   };
   size_t start = 0;
   for (size_t i = first_lent_; i < lent_.size() && used < parts.size(); ++i) {
-    const size_t end = lent_[i].copied_before - copied_consumed_;
+    LentPart& part = lent_[i];
+    const size_t end = part.copied_before - copied_consumed_;
     add(copied_.view().substr(start, end - start));
-    add(lent_[i].bytes);
+    if (part.bytes.empty() && gathered < kGenerateAhead) part.Generate();
+    add(part.bytes);
+    if (part.ungenerated > 0) return used;
     start = end;
   }
   add(copied_.view().substr(start));
@@ -39,12 +59,18 @@ void OutputQueue::Consume(size_t bytes) {
       bytes -= count;
       continue;
     }
-    std::string_view& part = lent_[first_lent_].bytes;
-    const size_t count = std::min(bytes, part.size());
-    part.remove_prefix(count);
+    LentPart& part = lent_[first_lent_];
+    size_t count = part.bytes.size() + part.ungenerated;
+    if (count <= bytes) {
+      part.generator.reset();
+      ++first_lent_;
+    } else {
+      if (part.bytes.empty()) part.Generate();
+      count = std::min(bytes, part.bytes.size());
+      part.bytes.remove_prefix(count);
+    }
     lent_bytes_ -= count;
     bytes -= count;
-    if (part.empty()) ++first_lent_;
   }
   if (!empty()) return;
   copied_consumed_ = first_lent_ = 0;

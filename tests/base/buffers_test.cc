@@ -99,6 +99,48 @@ TEST(OutputQueueTest, KeepsCopiesAndLoansInOrderThroughPartialSends) {
   EXPECT_EQ(Drain(queue), model);
 }
 
+// Gives `bytes` in pieces, and counts how much it has given.
+class CountingGenerator final : public OutputQueue::Generator {
+ public:
+  CountingGenerator(std::string_view bytes, size_t& generated)
+      : rest_(bytes), generated_(generated) {}
+
+  std::string_view Next() override {
+    piece_ = rest_.substr(0, 10'000);
+    rest_.remove_prefix(piece_.size());
+    generated_ += piece_.size();
+    return piece_;
+  }
+
+ private:
+  std::string_view rest_;
+  std::string piece_;
+  size_t& generated_;
+};
+
+TEST(OutputQueueTest, GeneratesOnlyALittleAheadOfWhatIsSent) {
+  std::string text;
+  for (int number = 0; text.size() < 100'000; ++number) text += std::to_string(number);
+  size_t generated = 0;
+  OutputQueue queue;
+  std::string model;
+  for (size_t size = 9000; model.size() < 400'000; size += size == 9010 ? 80'000 : 1) {
+    const std::string_view bytes = std::string_view(text).substr(0, size);
+    queue.AppendGenerated(std::make_unique<CountingGenerator>(bytes, generated), size);
+    queue.Append("|");
+    model.append(bytes).append("|");
+  }
+  EXPECT_EQ(queue.size(), model.size());
+  EXPECT_EQ(generated, 0);
+
+  std::array<iovec, 64> parts{};
+  for (int stalled = 0; stalled < 3; ++stalled) queue.Gather(parts);
+  EXPECT_EQ(generated, 8 * 9000 + 28);
+  queue.Consume(123'456);
+  EXPECT_EQ(Drain(queue), model.substr(123'456));
+  EXPECT_FALSE(queue.has_loans());
+}
+
 TEST(OutputQueueTest, LendsWithoutCopyingUntilTheLastByteHasGone) {
   int loans = 0;
   OutputQueue queue;

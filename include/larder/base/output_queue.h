@@ -14,7 +14,7 @@
 namespace larder {
 
 // Bytes waiting to be sent: mostly copies, in one contiguous buffer, with large values lent in
-// between by whoever owns them.
+// between by whoever owns them, or generated when their turn comes.
 class OutputQueue {
  public:
   // Keeps lent bytes in place until it is destroyed.
@@ -23,9 +23,17 @@ class OutputQueue {
     virtual ~Loan() = default;
   };
 
+  // Makes bytes a piece at a time, so that they never wait in memory all at once.
+  class Generator {
+   public:
+    virtual ~Generator() = default;
+    // The next piece, which is not empty. It must stay valid until the next call.
+    virtual std::string_view Next() = 0;
+  };
+
   size_t size() const { return copied_.size() + lent_bytes_; }
   bool empty() const { return size() == 0; }
-  bool has_loans() const { return !loans_.empty(); }
+  bool has_loans() const { return !loans_.empty() || !lent_.empty(); }
   size_t capacity() const { return copied_.capacity(); }
 
   // As in ByteBuffer.
@@ -37,8 +45,11 @@ class OutputQueue {
   void Hold(std::unique_ptr<Loan> loan) { loans_.push_back(std::move(loan)); }
   void AppendLent(std::string_view bytes);
 
+  // The generator's pieces must add up to `size`.
+  void AppendGenerated(std::unique_ptr<Generator> generator, size_t size);
+
   // Describes the front of the queue, and returns how many of `parts` it used.
-  size_t Gather(std::span<iovec> parts) const;
+  size_t Gather(std::span<iovec> parts);
   void Consume(size_t bytes);
 
   // Frees what an empty queue holds beyond this capacity.
@@ -46,8 +57,15 @@ class OutputQueue {
 
  private:
   struct LentPart {
+    void Generate() {
+      bytes = generator->Next();
+      ungenerated -= bytes.size();
+    }
+
     size_t copied_before;  // Counted from when the queue was last empty.
     std::string_view bytes;
+    std::unique_ptr<Generator> generator;
+    size_t ungenerated = 0;
   };
 
   ByteBuffer copied_;
