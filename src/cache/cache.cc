@@ -6,12 +6,11 @@
 
 #include "cache/background/crawler.h"
 #include "cache/background/maintainer.h"
-#include "cache/core/audit.h"
-#include "cache/core/engine.h"
-#include "cache/core/reservation.h"
+#include "cache/engine/audit.h"
+#include "cache/engine/engine.h"
+#include "cache/engine/reservation.h"
+#include "cache/engine/thread_engine.h"
 #include "cache/operations/export.h"
-#include "cache/reclaim/evictor.h"
-#include "cache/reclaim/page_mover.h"
 
 namespace larder {
 namespace {
@@ -57,7 +56,9 @@ void AddBin(Bin& bin, Tick now, ClassStatistics& statistics) {
 }  // namespace
 
 struct Cache::Background {
-  explicit Background(Engine& engine) : maintainer(engine), crawler(engine) {}
+  explicit Background(Engine& engine)
+      : maintainer(engine, engine.budget, engine.index_sizer),
+        crawler(engine, engine.crawler_alarm) {}
 
   // Each is held during a step, so that holding both puts the cache at rest.
   Mutex maintainer_mutex;
@@ -119,63 +120,57 @@ void Cache::FlushAt(Tick when) { engine_->flush.Schedule(when, engine_->timeline
 std::optional<Tick> Cache::pending_flush() const { return engine_->flush.pending(); }
 
 void Cache::SetMemoryLimit(size_t bytes) {
-  engine_->memory_limit = bytes;
+  engine_->budget.set_limit(bytes);
   {
     // A higher limit must hold for the very next store.
     const LockGuard guard(background_->maintainer_mutex);
     PagePool& pages = engine_->slabs.pages();
-    pages.SetLimit(std::max(pages.limit(), engine_->PagesWithinLimit()));
+    pages.SetLimit(std::max(pages.limit(), engine_->budget.PagesWithinLimit()));
   }
   engine_->maintainer_alarm.Ring();
 }
 
-size_t Cache::memory_limit() const { return engine_->memory_limit; }
+size_t Cache::memory_limit() const { return engine_->budget.limit(); }
 
 size_t Cache::capacity() const {
   return engine_->slabs.pages().capacity() * geometry().page_size();
 }
 
 bool Cache::starved() const {
-  return SecondsSince(engine_->last_starved, engine_->timeline.Now()) < kSecondsToStayStarved;
+  return SecondsSince(engine_->budget.last_starved(), engine_->timeline.Now()) <
+         kSecondsToStayStarved;
 }
 
 bool Cache::RequestCrawl(const ClassSet& classes) { return background_->crawler.Request(classes); }
 
 ReassignStatus Cache::ReassignPage(Accessor& caller, ClassId from, ClassId to) {
-  Context& context = *caller.context_;
+  Evictor& evictor = caller.engine_->evictor;
+  const ThreadContext& thread = caller.engine_->thread;
   Slabs& slabs = engine_->slabs;
   Bin* const source = LargestBin(slabs, from, to);
   if (source == nullptr || slabs.PagesOf(source->class_id) < 2) return ReassignStatus::kNoSparePage;
-  if (!Evictor(context).FreePageOf(*source)) return ReassignStatus::kBusy;
+  evictor.Begin();
+  if (!evictor.FreePageOf(*source)) return ReassignStatus::kBusy;
   if (to != kNoClass) {
-    Bin& destination = slabs.BinFor(to, context.number);
+    Bin& destination = slabs.BinFor(to, thread.number());
     const LockGuard guard(destination.lock);
     destination.chunks.Grow();
-    destination.no_packing_before = context.now + kTicksPerSecond;
+    destination.no_packing_before = thread.now() + kTicksPerSecond;
   }
   return ReassignStatus::kDone;
 }
 
-void Cache::RaiseCasFloor(uint64_t floor) {
-  uint64_t reserved = engine_->last_cas_reserved;
-  while (reserved < floor && !engine_->last_cas_reserved.compare_exchange_weak(reserved, floor)) {
-  }
-  for (uint64_t number = 0; number < kStripeCount; ++number) {
-    Stripe& stripe = engine_->index.StripeFor(number << (64 - kStripeBits));
-    const LockGuard guard(stripe.lock);
-    stripe.next_cas = stripe.cas_block_end;
-  }
-}
+void Cache::RaiseCasFloor(uint64_t floor) { engine_->cas.RaiseFloor(engine_->index, floor); }
 
-uint64_t Cache::cas_ceiling() const { return engine_->last_cas_reserved; }
+uint64_t Cache::cas_ceiling() const { return engine_->cas.ceiling(); }
 
 CacheStatistics Cache::Statistics() const {
-  CacheStatistics statistics{.memory = engine_->MemoryUse(),
+  CacheStatistics statistics{.memory = engine_->budget.Use(),
                              .hash_power = engine_->index.hash_power(),
                              .index_growing = engine_->index.growing(),
                              .crawler_running = background_->crawler.running(),
-                             .page_move_running = engine_->page_moves_running > 0,
-                             .last_move_obstacle = engine_->last_move_obstacle};
+                             .page_move_running = engine_->page_moves.running > 0,
+                             .last_move_obstacle = engine_->page_moves.last_obstacle};
   const Tick now = engine_->timeline.Now();
   for (const auto& bin : engine_->slabs.bins())
     AddBin(*bin, now, statistics.classes[bin->class_id]);
@@ -187,7 +182,7 @@ CacheStatistics Cache::Statistics() const {
     // Tallies are read one by one, so a removal may be seen without its store.
     of_class.item_bytes =
         static_cast<size_t>(std::max<int64_t>(static_cast<int64_t>(tally->item_bytes[id]), 0));
-    of_class.last_evicted_idle_seconds = engine_->last_evicted_idle_seconds[id];
+    of_class.last_evicted_idle_seconds = engine_->evicted_idle_seconds[id];
     statistics.total.counters += of_class.counters;
     statistics.total.items += of_class.items;
     statistics.total.item_bytes += of_class.item_bytes;
@@ -198,7 +193,7 @@ CacheStatistics Cache::Statistics() const {
 
 void Cache::ResetCounters() {
   engine_->tallies.Reset();
-  engine_->last_evicted_idle_seconds.fill(0);
+  engine_->evicted_idle_seconds.fill(0);
 }
 
 std::map<size_t, size_t> Cache::SizeHistogram() const { return engine_->sizes.Histogram(); }
@@ -206,8 +201,10 @@ std::map<size_t, size_t> Cache::SizeHistogram() const { return engine_->sizes.Hi
 void Cache::Export(FunctionRef<bool(const ItemView&)> visit) {
   const LockGuard no_maintainer(background_->maintainer_mutex);
   const LockGuard no_crawler(background_->crawler_mutex);
-  Context context(*engine_);
-  ExportItems(context, visit);
+  ThreadEngine own(*engine_);
+  while (own.sweeper.SweepFlushed(CacheCounter::kReclaimedForRoom)) {
+  }
+  ExportItems(own.slabs, own.segments, own.thread.now(), visit);
 }
 
 std::vector<std::string> Cache::Audit() {

@@ -1,5 +1,5 @@
-#ifndef LARDER_INSIGHT_FADER_H_
-#define LARDER_INSIGHT_FADER_H_
+#ifndef LARDER_INSIGHT_EXPONENTIAL_DECAY_H_
+#define LARDER_INSIGHT_EXPONENTIAL_DECAY_H_
 
 #include <algorithm>
 #include <cmath>
@@ -12,10 +12,10 @@ namespace larder {
 
 // Makes sums forget: a sample counts half as much every 15 seconds, so that the last minute makes
 // up 94% of a sum. It works in steps, which spares most samples the arithmetic.
-class Fader {
+class ExponentialDecay {
  public:
-  Fader() = default;
-  explicit Fader(Nanoseconds start) : last_step_(start) {}
+  ExponentialDecay() = default;
+  explicit ExponentialDecay(Nanoseconds start) : last_step_(start) {}
 
   // Returns what to multiply the sums by, if a step is due.
   std::optional<double> Step(Nanoseconds now) {
@@ -44,4 +44,4 @@ class Fader {
 
 }  // namespace larder
 
-#endif  // LARDER_INSIGHT_FADER_H_
+#endif  // LARDER_INSIGHT_EXPONENTIAL_DECAY_H_

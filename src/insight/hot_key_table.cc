@@ -29,7 +29,8 @@ std::string AsOneWord(std::string_view key) {
 void HotKeyTable::Add(std::string_view key, uint64_t hash, size_t value_size, uint32_t weight,
                       Nanoseconds now) {
   Fade(now);
-  if (empty_) fader_ = Fader(now);  // An idle spell must not dilute the traffic that ends it.
+  if (empty_)
+    decay_ = ExponentialDecay(now);  // An idle spell must not dilute the traffic that ends it.
   empty_ = false;
   const size_t slot = Claim(key, hash);
   contenders_[slot].priority += static_cast<float>(weight);
@@ -55,7 +56,7 @@ size_t HotKeyTable::Claim(std::string_view key, uint64_t hash) {
 }
 
 void HotKeyTable::Fade(Nanoseconds now) {
-  const std::optional<double> factor = fader_.Step(now);
+  const std::optional<double> factor = decay_.Step(now);
   if (!factor) return;
   empty_ = true;
   for (size_t slot = 0; slot < kSlots; ++slot) {
@@ -82,7 +83,7 @@ StatList HotKeyTable::Report(Nanoseconds now) {
             [this](size_t a, size_t b) { return tallies_[a].requests > tallies_[b].requests; });
   slots.resize(std::min(slots.size(), kMaxRanks));
 
-  const double seconds = std::max(fader_.Seconds(now), 1.0);
+  const double seconds = std::max(decay_.Seconds(now), 1.0);
   StatList stats;
   for (size_t rank = 1; const size_t slot : slots) {
     const Tally& tally = tallies_[slot];

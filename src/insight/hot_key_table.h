@@ -14,7 +14,7 @@
 #include <memory>
 #include <string_view>
 
-#include "insight/fader.h"
+#include "insight/exponential_decay.h"
 #include "larder/base/clock.h"
 #include "larder/base/key_value.h"
 #include "larder/base/stat_list.h"
@@ -60,7 +60,7 @@ class HotKeyTable {
   // Not initialised, so that it takes no memory until there are keys.
   const std::unique_ptr<std::array<KeyBytes, kSlots>> keys_ =
       std::make_unique_for_overwrite<std::array<KeyBytes, kSlots>>();
-  Fader fader_;
+  ExponentialDecay decay_;
   bool empty_ = true;
 };
 

@@ -39,7 +39,7 @@ void LatencyHistogram::Add(Nanoseconds duration, uint64_t requests, Nanoseconds 
 }
 
 void LatencyHistogram::Fade(Nanoseconds now) {
-  const std::optional<double> factor = fader_.Step(now);
+  const std::optional<double> factor = decay_.Step(now);
   if (!factor) return;
   for (double& requests : buckets_) {
     requests *= *factor;

@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <string_view>
 
-#include "insight/fader.h"
+#include "insight/exponential_decay.h"
 #include "larder/base/clock.h"
 #include "larder/base/stat_list.h"
 
@@ -36,7 +36,7 @@ class LatencyHistogram {
   std::array<double, kBuckets> buckets_{};
   uint64_t count_ = 0;
   double total_nanoseconds_ = 0;
-  Fader fader_;
+  ExponentialDecay decay_;
 };
 
 }  // namespace larder

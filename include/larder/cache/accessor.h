@@ -16,7 +16,7 @@
 namespace larder {
 
 class Cache;
-struct Context;
+class ThreadEngine;
 
 // The bytes to store: at hand, or complete in an IncomingValue of the same key and flags, which
 // the store uses up.
@@ -42,6 +42,11 @@ class Accessor {
   void ReadClock();
   Tick now() const;
 
+  // A running count of what operations have cost beyond their usual price: one for each item that
+  // was evicted, moved or swept, and for each KiB copied. A unit takes about a tenth of a
+  // microsecond. Callers that share a thread can tell from it when to let others have a turn.
+  uint64_t work() const;
+
   HashedKey Hash(std::string_view key) const;
 
   // Hints that let the memory accesses of a batch overlap: call the first for every key, then the
@@ -57,7 +62,7 @@ class Accessor {
   bool Inspect(const HashedKey& key, FunctionRef<void(const ItemView&)> on_hit);
 
   // Why the last of those two that missed did so.
-  MissCause last_miss() const;
+  MissCause last_miss() const { return last_miss_; }
 
   // A set that fails for its size or for lack of memory removes the key's old value, which its
   // sender believes to be outdated.
@@ -88,7 +93,8 @@ class Accessor {
  private:
   friend class Cache;
 
-  const std::unique_ptr<Context> context_;
+  const std::unique_ptr<ThreadEngine> engine_;
+  MissCause last_miss_ = MissCause::kAbsent;
 };
 
 }  // namespace larder

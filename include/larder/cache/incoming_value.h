@@ -11,16 +11,18 @@
 
 namespace larder {
 
+class Allocator;
 class Item;
 class Piece;
-struct Context;
+class Slabs;
 
 // A value that is received straight into item memory, and is invisible until it is stored.
 // Memory is taken only a little ahead of the bytes, so that merely announcing a length costs the
 // cache little. Used by the thread of the Accessor that made it.
 class IncomingValue {
  public:
-  IncomingValue(Context& context, const HashedKey& key, uint32_t flags, size_t size);
+  IncomingValue(Allocator& allocator, const Slabs& slabs, const HashedKey& key, uint32_t flags,
+                size_t size);
   IncomingValue(const IncomingValue&) = delete;
   IncomingValue& operator=(const IncomingValue&) = delete;
   ~IncomingValue();
@@ -45,7 +47,8 @@ class IncomingValue {
 
   void Reserve(size_t end);
 
-  Context& context_;
+  Allocator& allocator_;
+  const Slabs& slabs_;
   const uint64_t hash_;
   const size_t size_;
   size_t filled_ = 0;

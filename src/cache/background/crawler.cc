@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <optional>
 
-#include "cache/reclaim/sweep.h"
-
 namespace larder {
 namespace {
 
@@ -21,14 +19,15 @@ constexpr size_t kItemsWorthOfPage = 8;
 }  // namespace
 
 Nanoseconds Crawler::Step() {
-  context_.ReadClock();
+  engine_.ReadClock();
   if (requested_classes_ != 0) return StepRequest();
   if (!engine_.config.tuning.crawler_enabled) {
     sweeping_ = false;
     return std::chrono::seconds(1);
   }
-  const bool worked = SweepFlushed(context_, CacheCounter::kReclaimedByCrawler) || SweepDuePages();
-  if (worked && !sweeping_) context_.Count(kNoClass, CacheCounter::kCrawlerStarts);
+  const bool worked =
+      engine_.sweeper.SweepFlushed(CacheCounter::kReclaimedByCrawler) || SweepDuePages();
+  if (worked && !sweeping_) engine_.thread.Count(kNoClass, CacheCounter::kCrawlerStarts);
   sweeping_ = worked;
   return worked ? Nanoseconds() : kTickLength;
 }
@@ -36,14 +35,14 @@ Nanoseconds Crawler::Step() {
 bool Crawler::Request(const ClassSet& classes) {
   uint64_t none = 0;
   if (!requested_classes_.compare_exchange_strong(none, classes.to_ullong())) return false;
-  engine_.crawler_alarm.Ring();
+  alarm_.Ring();
   return true;
 }
 
 Nanoseconds Crawler::StepRequest() {
   const CacheTuning& tuning = engine_.config.tuning;
   const ClassSet classes(requested_classes_);
-  if (request_cursor_ == 0) context_.Count(kNoClass, CacheCounter::kCrawlerStarts);
+  if (request_cursor_ == 0) engine_.thread.Count(kNoClass, CacheCounter::kCrawlerStarts);
 
   for (size_t work = 0; request_cursor_ < engine_.slabs.pages().high_water(); ++work) {
     if (work >= kItemsPerRequestedStep)
@@ -54,8 +53,8 @@ Nanoseconds Crawler::StepRequest() {
     size_t& checked = checked_on_request_[bin->class_id];
     const size_t most = tuning.crawler_items_per_class;
     if (most > 0 && checked >= most) continue;
-    const SweepYield yield = SweepPage(context_, page, CacheCounter::kReclaimedByCrawler,
-                                       most > 0 ? most - checked : SIZE_MAX);
+    const SweepYield yield = engine_.sweeper.SweepPage(page, CacheCounter::kReclaimedByCrawler,
+                                                       most > 0 ? most - checked : SIZE_MAX);
     checked += yield.checked;
     work += yield.checked;
   }
@@ -66,19 +65,21 @@ Nanoseconds Crawler::StepRequest() {
 }
 
 bool Crawler::SweepDuePages() {
-  if (context_.now > credited_until_) {
-    credit_ = std::min(credit_ + (context_.now - credited_until_) * kCreditPerTick, kMostCredit);
+  DuePages& due_pages = engine_.slabs.due_pages();
+  const Tick now = engine_.thread.now();
+  if (now > credited_until_) {
+    credit_ = std::min(credit_ + (now - credited_until_) * kCreditPerTick, kMostCredit);
   }
-  credited_until_ = context_.now;
-  if (credit_ <= Nanoseconds::zero() || !engine_.due_pages.MayHaveAny(context_.now)) return false;
+  credited_until_ = now;
+  if (credit_ <= Nanoseconds::zero() || !due_pages.MayHaveAny(now)) return false;
 
   const Nanoseconds start = ThreadCpuTime();
   SweepYield total;
   size_t pages = 0;
   for (; total.checked + pages * kItemsWorthOfPage < kItemsPerStep; ++pages) {
-    const std::optional<PageId> page = engine_.due_pages.Next(context_.now);
+    const std::optional<PageId> page = due_pages.Next(now);
     if (!page) break;
-    const SweepYield yield = SweepPage(context_, *page, CacheCounter::kReclaimedByCrawler);
+    const SweepYield yield = engine_.sweeper.SweepPage(*page, CacheCounter::kReclaimedByCrawler);
     total.checked += yield.checked;
     total.freed += yield.freed;
   }

@@ -6,7 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "cache/core/engine.h"
+#include "cache/engine/thread_engine.h"
 
 namespace larder {
 
@@ -16,7 +16,7 @@ namespace larder {
 // mostly look get a fixed share of a processor.
 class Crawler {
  public:
-  explicit Crawler(Engine& engine) : engine_(engine), context_(engine) {}
+  Crawler(Engine& engine, Alarm& alarm) : engine_(engine), alarm_(alarm) {}
 
   // Returns how long to rest.
   Nanoseconds Step();
@@ -29,8 +29,8 @@ class Crawler {
   Nanoseconds StepRequest();
   bool SweepDuePages();
 
-  Engine& engine_;
-  Context context_;
+  ThreadEngine engine_;
+  Alarm& alarm_;
   Relaxed<bool> sweeping_ = false;
 
   Nanoseconds credit_{};

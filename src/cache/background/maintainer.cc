@@ -2,11 +2,6 @@
 
 #include <algorithm>
 
-#include "cache/core/segment_policy.h"
-#include "cache/operations/key_writer.h"
-#include "cache/reclaim/allocation.h"
-#include "cache/reclaim/page_mover.h"
-
 namespace larder {
 namespace {
 
@@ -18,24 +13,20 @@ constexpr Nanoseconds kRestWhilePromoting = std::chrono::milliseconds(100);
 constexpr size_t kMovesPerBin = 512;
 constexpr size_t kMovesPerLock = 32;
 
-// In keys for each chain. Lookups are fastest up to the first, and still good up to the second.
-constexpr double kEarlyLoad = 8;
-constexpr double kHighestLoad = 12;
-
 }  // namespace
 
 Nanoseconds Maintainer::Step() {
-  context_.ReadClock();
+  engine_.ReadClock();
   if (HoldToLimit()) return {};
-  if (engine_.index.growing() && GrowIndex(0)) return {};
+  if (index_sizer_.resizing() && ResizeIndex(0)) return {};
 
-  context_.Count(kNoClass, CacheCounter::kMaintainerRounds);
+  engine_.thread.Count(kNoClass, CacheCounter::kMaintainerRounds);
   const Round round = TendBins();
-  if (GrowIndex(round.items)) return {};
+  if (ResizeIndex(round.items)) return {};
 
   const bool full = engine_.slabs.pages().available() == 0;
-  const bool packed =
-      full && engine_.config.tuning.pages_follow_demand && PackAnyBin(context_, /*insist=*/false);
+  const bool packed = full && engine_.config.tuning.pages_follow_demand &&
+                      engine_.mover.PackAnyBin(/*insist=*/false);
   if (packed || round.unbalanced || (full && round.promoting)) {
     rest_ = kShortestRest;
   } else {
@@ -48,9 +39,9 @@ Nanoseconds Maintainer::Step() {
 // Lowers the limit from the top, one page at a time, so that writers always find room below it.
 bool Maintainer::HoldToLimit() {
   PagePool& pages = engine_.slabs.pages();
-  const size_t target = engine_.PagesWithinLimit();
+  const size_t target = budget_.PagesWithinLimit();
   if (target > pages.limit() || pages.high_water() <= target) pages.SetLimit(target);
-  if (pages.high_water() <= target || context_.now < no_shrinking_before_) return false;
+  if (pages.high_water() <= target || engine_.thread.now() < no_shrinking_before_) return false;
 
   if (shrink_cursor_ <= target || shrink_cursor_ > pages.high_water()) {
     shrink_cursor_ = pages.high_water();
@@ -58,39 +49,25 @@ bool Maintainer::HoldToLimit() {
   const auto page = static_cast<PageId>(shrink_cursor_ - 1);
   pages.SetLimit(std::min<size_t>(pages.limit(), page));
   const bool in_use = engine_.slabs.OwnerOf(page) != nullptr;
-  if (in_use && pages.available() == 0 && MakeRoomForPage(context_) && pages.available() == 0) {
+  if (in_use && pages.available() == 0 && engine_.allocator.MakeRoomForPage() &&
+      pages.available() == 0) {
     return true;
   }
-  if (VacatePage(context_, page)) pages.Release(page);
+  if (engine_.mover.VacatePage(page)) pages.Release(page);
 
   // What a transfer or the ban on evictions holds is left for a later pass.
   if (--shrink_cursor_ == target && pages.high_water() > target) {
-    no_shrinking_before_ = context_.now + kTicksPerSecond;
+    no_shrinking_before_ = engine_.thread.now() + kTicksPerSecond;
   }
   return true;
 }
 
-bool Maintainer::GrowIndex(size_t items) {
-  Index& index = engine_.index;
-  if (!index.growing()) {
-    if (!IndexIsDue(items)) return false;
-    if (!index.StartGrowth()) {
-      context_.Count(kNoClass, CacheCounter::kMappingFailures);
-      return false;
-    }
+bool Maintainer::ResizeIndex(size_t items) {
+  const IndexSizer::Progress progress = index_sizer_.Step(items);
+  if (progress == IndexSizer::Progress::kNoAddressSpace) {
+    engine_.thread.Count(kNoClass, CacheCounter::kMappingFailures);
   }
-  index.Grow(std::max<size_t>(engine_.config.slots_per_growth_step >> Index::kSlotBitsPerChain, 1));
-  return true;
-}
-
-// A larger index takes memory from items, so it is made early only if it will be needed anyway.
-bool Maintainer::IndexIsDue(size_t items) const {
-  const PagePool& pages = engine_.slabs.pages();
-  const double load = static_cast<double>(items) / static_cast<double>(engine_.index.chain_count());
-  if (load <= kEarlyLoad || !IndexMayGrow(engine_)) return false;
-  const double room_to_grow =
-      static_cast<double>(pages.limit()) / static_cast<double>(pages.in_use() + 1);
-  return load * std::max(room_to_grow, 1.0) > kHighestLoad;
+  return progress == IndexSizer::Progress::kWorked;
 }
 
 Maintainer::Round Maintainer::TendBins() {
@@ -104,7 +81,7 @@ Maintainer::Round Maintainer::TendBins() {
 void Maintainer::TendBin(Bin& bin, Round& round) {
   bool rebalanced = false;
   for (size_t moves = 0; moves < kMovesPerBin;) {
-    SegmentPolicy policy(context_, bin);
+    LockedBin policy(engine_.segments, bin);
     if (moves == 0) round.items += bin.lru.total_count();
     do {
       rebalanced = policy.Rebalance();

@@ -3,7 +3,7 @@
 
 #include <cstddef>
 
-#include "cache/core/engine.h"
+#include "cache/engine/thread_engine.h"
 
 namespace larder {
 
@@ -11,7 +11,8 @@ namespace larder {
 // pages and moves items between segments.
 class Maintainer {
  public:
-  explicit Maintainer(Engine& engine) : engine_(engine), context_(engine) {}
+  Maintainer(Engine& engine, const MemoryBudget& budget, IndexSizer& index_sizer)
+      : engine_(engine), budget_(budget), index_sizer_(index_sizer) {}
 
   // Returns how long to rest: not at all during a job that writers may be waiting for, and
   // otherwise from 1 ms to 1 s, by how much there was to do.
@@ -25,13 +26,13 @@ class Maintainer {
   };
 
   bool HoldToLimit();
-  bool GrowIndex(size_t items);
-  bool IndexIsDue(size_t items) const;
+  bool ResizeIndex(size_t items);
   Round TendBins();
   void TendBin(Bin& bin, Round& round);
 
-  Engine& engine_;
-  Context context_;
+  ThreadEngine engine_;
+  const MemoryBudget& budget_;
+  IndexSizer& index_sizer_;
   Nanoseconds rest_{};
   size_t shrink_cursor_ = 0;  // The pages from here up have been tried in this pass.
   Tick no_shrinking_before_ = kLongAgo;

@@ -2,21 +2,11 @@
 
 #include <algorithm>
 
-#include "cache/core/segment_policy.h"
+#include "cache/core/locked_bin.h"
 #include "larder/base/inlining.h"
 
 namespace larder {
 namespace {
-
-constexpr uint64_t kCasBlockSize = 1024;
-
-// In overflow buckets for each chain. At the first the table may be due to double; at the second
-// the maintainer has fallen behind, and writers must help.
-constexpr double kOverflowWorthALook = 0.15;
-constexpr double kOverflowNeedingHelp = 1.3;
-
-// The maintainer is woken about this often in the life of a table.
-constexpr double kLooksPerTable = 256;
 
 CacheCounter CounterFor(Departure departure) {
   return static_cast<CacheCounter>(static_cast<int>(CacheCounter::kEvicted) +
@@ -37,11 +27,13 @@ void LockedChain::Put(Item& item, Segment segment) {
     Discard(*item_);
   } else {
     chain_.set_generation(generation_);
-    if (chain_.Insert(hash_, arena().LinkTo(&item))) OnOverflowGrew();
+    if (chain_.Insert(hash_, arena().LinkTo(&item))) {
+      store_.index_lags_ = store_.shared_.index_sizer.NoteOverflow();
+    }
   }
   item_ = &item;
   CountArrival(item);
-  SegmentPolicy(context_, engine_.slabs.BinOf(item)).Admit(item, segment);
+  LockedBin(store_.segments_, slabs().BinOf(item)).Admit(item, segment);
 }
 
 void LockedChain::Resize(uint32_t flags, size_t value_size) {
@@ -60,28 +52,18 @@ void LockedChain::Remove(Item& item, Departure departure) {
 void LockedChain::ChangeExpiry(Item& item, Tick expiry) {
   const bool sooner = expiry < item.expiry();
   item.set_expiry(expiry);
-  const Segment home = SegmentPolicy::Home(context_, expiry, /*proven=*/false);
+  const Segment home = store_.segments_.Home(expiry, /*proven=*/false);
   const Segment segment = item.segment();
   const bool must_move = home != segment && (IsSetApart(home) || IsSetApart(segment));
   if (!sooner && !must_move) return;
 
-  SegmentPolicy policy(context_, engine_.slabs.BinOf(item));
-  engine_.due_pages.Note(arena().PageOf(&item), expiry);
-  if (must_move) policy.Move(item, home);
+  LockedBin bin(store_.segments_, slabs().BinOf(item));
+  slabs().NoteExpiry(item);
+  if (must_move) bin.Move(item, home);
 }
 
 void LockedChain::Relink(const Item& item, const Item& copy) {
   chain_.Replace(arena().LinkTo(&item), arena().LinkTo(&copy));
-}
-
-uint64_t LockedChain::ChooseCas(std::optional<uint64_t> wanted) {
-  if (!engine_.config.keeps_cas) return 0;
-  if (wanted) return *wanted;
-  if (stripe_.next_cas == stripe_.cas_block_end) {
-    stripe_.next_cas = engine_.last_cas_reserved.fetch_add(kCasBlockSize) + 1;
-    stripe_.cas_block_end = stripe_.next_cas + kCasBlockSize;
-  }
-  return stripe_.next_cas++;
 }
 
 OUT_OF_LINE void LockedChain::DropFlushed(Scope scope) {
@@ -91,7 +73,7 @@ OUT_OF_LINE void LockedChain::DropFlushed(Scope scope) {
     Remove(*item_, Departure::kFlushed);
   }
   if (scope == Scope::kKeyOnly) return;
-  engine_.index.PrefetchAllKeys(chain_);
+  index().PrefetchAllKeys(chain_);
   ForEachItem([&](Item& item) { Remove(item, Departure::kFlushed); });
   chain_.set_generation(generation_);
 }
@@ -103,40 +85,40 @@ OUT_OF_LINE void LockedChain::DropExpired() {
 
 void LockedChain::CountArrival(const Item& item) {
   const ItemShape shape = item.shape();
-  const ClassId class_id = engine_.slabs.ClassFor(shape);
-  context_.Count(class_id, CacheCounter::kArrived);
-  context_.tally.item_bytes[class_id] += shape.size();
-  engine_.sizes.Add(shape.size(), 1);
+  const ClassId class_id = slabs().ClassFor(shape);
+  thread().Count(class_id, CacheCounter::kArrived);
+  thread().CountBytes(class_id, static_cast<int64_t>(shape.size()));
+  store_.shared_.sizes.Add(shape.size(), 1);
 }
 
 void LockedChain::CountDeparture(Item& item, Departure departure) {
   const ItemShape shape = item.shape();
-  const ClassId class_id = engine_.slabs.ClassFor(shape);
-  context_.Count(class_id, CounterFor(departure));
-  context_.tally.item_bytes[class_id] -= shape.size();
-  engine_.sizes.Add(shape.size(), -1);
+  const ClassId class_id = slabs().ClassFor(shape);
+  thread().Count(class_id, CounterFor(departure));
+  thread().CountBytes(class_id, -static_cast<int64_t>(shape.size()));
+  store_.shared_.sizes.Add(shape.size(), -1);
 
   if (departure == Departure::kEvicted) {
     CountEviction(item, class_id);
   } else if (reclaims_ && (departure == Departure::kExpired || departure == Departure::kFlushed)) {
-    context_.Count(class_id, *reclaims_);
-    if (!item.fetched()) context_.Count(class_id, CacheCounter::kExpiredUnfetched);
+    thread().Count(class_id, *reclaims_);
+    if (!item.fetched()) thread().Count(class_id, CacheCounter::kExpiredUnfetched);
   }
 }
 
 void LockedChain::CountEviction(Item& item, ClassId class_id) {
-  if (item.expiry() != kNever) context_.Count(class_id, CacheCounter::kEvictedWithTtl);
-  if (!item.fetched()) context_.Count(class_id, CacheCounter::kEvictedUnfetched);
-  if (item.hits() > 0) context_.Count(class_id, CacheCounter::kEvictedActive);
+  if (item.expiry() != kNever) thread().Count(class_id, CacheCounter::kEvictedWithTtl);
+  if (!item.fetched()) thread().Count(class_id, CacheCounter::kEvictedUnfetched);
+  if (item.hits() > 0) thread().Count(class_id, CacheCounter::kEvictedActive);
 
-  const uint32_t idle_seconds = SecondsSince(item.last_access(), context_.now);
-  Relaxed<uint32_t>& shared = engine_.last_evicted_idle_seconds[class_id];
+  const uint32_t idle_seconds = SecondsSince(item.last_access(), thread().now());
+  Relaxed<uint32_t>& shared = store_.shared_.evicted_idle_seconds[class_id];
   if (shared != idle_seconds) shared = idle_seconds;
 }
 
 void LockedChain::Discard(Item& item) const {
   {
-    Bin& bin = engine_.slabs.BinOf(item);
+    Bin& bin = slabs().BinOf(item);
     const LockGuard guard(bin.lock);
     bin.lru.Remove(item);
     if (!item.large()) {
@@ -145,19 +127,7 @@ void LockedChain::Discard(Item& item) const {
     }
     item.set_state(ChunkState::kDetached);
   }
-  engine_.slabs.Release(item);
-}
-
-OUT_OF_LINE void LockedChain::OnOverflowGrew() {
-  if (!engine_.config.index_grows) return;
-  const double ratio = engine_.index.overflow_ratio();
-  if (ratio < kOverflowWorthALook) return;
-  const double one_bucket = 1 / static_cast<double>(engine_.index.chain_count());
-  if (static_cast<int>(ratio * kLooksPerTable) !=
-      static_cast<int>((ratio - one_bucket) * kLooksPerTable)) {
-    engine_.maintainer_alarm.Ring();
-  }
-  context_.index_lags = ratio > kOverflowNeedingHelp;
+  slabs().Release(item);
 }
 
 }  // namespace larder

@@ -6,7 +6,8 @@
 #include <optional>
 #include <string_view>
 
-#include "cache/core/engine.h"
+#include "cache/core/item_store.h"
+#include "larder/cache/operations.h"
 
 namespace larder {
 
@@ -22,24 +23,23 @@ class LockedChain {
   enum class Scope : bool { kChain, kKeyOnly };
 
   // Dead items that are met count under `reclaims` too, if that is given.
-  LockedChain(Context& context, uint64_t hash, std::optional<CacheCounter> reclaims = std::nullopt)
-      : LockedChain(context, HashedKey{{}, hash}, Scope::kChain, reclaims) {}
+  LockedChain(ItemStore& store, uint64_t hash, std::optional<CacheCounter> reclaims = std::nullopt)
+      : LockedChain(store, HashedKey{{}, hash}, Scope::kChain, reclaims) {}
 
   // As above, and looks the key up.
-  LockedChain(Context& context, const HashedKey& key, Scope scope = Scope::kChain,
+  LockedChain(ItemStore& store, const HashedKey& key, Scope scope = Scope::kChain,
               std::optional<CacheCounter> reclaims = std::nullopt)
-      : context_(context),
-        engine_(context.engine),
+      : store_(store),
         hash_(key.hash),
-        stripe_(engine_.index.StripeFor(hash_)),
+        stripe_(index().StripeFor(hash_)),
         guard_(stripe_.lock),
-        chain_(engine_.index.Locate(hash_)),
-        generation_(engine_.flush.generation()),
+        chain_(index().Locate(hash_)),
+        generation_(store.shared_.flush.generation()),
         reclaims_(reclaims) {
     if (!key.text.empty()) item_ = Search(key.text);
     if (chain_.generation() != generation_) [[unlikely]]
       DropFlushed(scope);
-    if (item_ != nullptr && item_->ExpiredAt(context_.now)) [[unlikely]]
+    if (item_ != nullptr && item_->ExpiredAt(thread().now())) [[unlikely]]
       DropExpired();
   }
 
@@ -71,10 +71,15 @@ class LockedChain {
   void Relink(const Item& item, const Item& copy);
 
   // The CAS value for an item that changes: the one asked for, or a new one.
-  uint64_t ChooseCas(std::optional<uint64_t> wanted);
+  uint64_t ChooseCas(std::optional<uint64_t> wanted) {
+    return store_.shared_.cas.Choose(stripe_, wanted);
+  }
 
  private:
-  const Arena& arena() const { return engine_.slabs.arena(); }
+  const ThreadContext& thread() const { return store_.thread_; }
+  Index& index() const { return store_.shared_.index; }
+  Slabs& slabs() const { return store_.shared_.slabs; }
+  const Arena& arena() const { return slabs().arena(); }
 
   Item* Search(std::string_view key) const {
     return arena().AtOrNull<Item>(
@@ -86,10 +91,8 @@ class LockedChain {
   void CountDeparture(Item& item, Departure departure);
   void CountEviction(Item& item, ClassId class_id);
   void Discard(Item& item) const;
-  void OnOverflowGrew();
 
-  Context& context_;
-  Engine& engine_;
+  ItemStore& store_;
   const uint64_t hash_;
   Stripe& stripe_;
   const LockGuard<SpinLock> guard_;

@@ -17,6 +17,7 @@
 #include "cache/item/item.h"
 #include "cache/lru/segmented_lru.h"
 #include "cache/slab/chunk_pool.h"
+#include "cache/slab/due_pages.h"
 #include "cache/slab/page_pool.h"
 #include "larder/base/mutex.h"
 #include "larder/cache/geometry.h"
@@ -49,6 +50,8 @@ class Slabs {
   const Geometry& geometry() const { return geometry_; }
   const Arena& arena() const { return pages_.arena(); }
   PagePool& pages() { return pages_; }
+  const PagePool& pages() const { return pages_; }
+  DuePages& due_pages() { return due_pages_; }
   const std::vector<std::unique_ptr<Bin>>& bins() const { return bins_; }
 
   // Where thread number `writer` takes chunks of a class.
@@ -70,6 +73,9 @@ class Slabs {
     return IsLarge(shape) ? geometry_.ClassForPart(shape.large_prefix_size() + shape.value_size)
                           : geometry_.ClassFor(shape.size());
   }
+
+  // Tells the sweeps when a listed item expires. Needs its bin's lock.
+  void NoteExpiry(const Item& item) { due_pages_.Note(arena().PageOf(&item), item.expiry()); }
 
   // Frees a detached item: at once if it is small, and with its last reference if it is large.
   void Release(Item& item) const;
@@ -103,6 +109,7 @@ class Slabs {
   const size_t shard_count_;  // A power of two.
   std::vector<std::unique_ptr<Bin>> bins_;
   PagePool pages_;
+  DuePages due_pages_{pages_};
   alignas(kCacheLineSize) std::array<std::atomic<uint32_t>, kMaxClassId + 1> pages_of_class_{};
   std::atomic<uint32_t> bins_with_spare_page_ = 0;
 };

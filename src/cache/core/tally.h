@@ -48,6 +48,9 @@ class Tallies {
   std::unique_ptr<Tally> at_reset_ GUARDED_BY(mutex_);
 };
 
+// How long the item that each class last evicted had been idle.
+using EvictedIdleSeconds = std::array<Relaxed<uint32_t>, kMaxClassId + 1>;
+
 // The number of items of each size, for `stats sizes`. All threads write it, so it is optional.
 class SizeCounts {
  public:

@@ -1,4 +1,4 @@
-#include "cache/core/audit.h"
+#include "cache/engine/audit.h"
 
 #include <fmt/format.h>
 
@@ -50,7 +50,7 @@ class Auditor {
     Expect(item.listed(), "an indexed item is in no list");
     if (!item.listed()) return;
 
-    const uint64_t hash = engine_.hash(item.key());
+    const uint64_t hash = engine_.index.Hash(item.key());
     const auto has_key = [&](Link other) { return arena_.At<Item>(other).key() == item.key(); };
     Expect(&engine_.index.Locate(hash).first() == &chain.first(), "an item is in the wrong chain");
     Expect(chain.Find(hash, has_key) == link, "a key does not lead to its item");

@@ -1,10 +1,10 @@
-#ifndef LARDER_CACHE_CORE_AUDIT_H_
-#define LARDER_CACHE_CORE_AUDIT_H_
+#ifndef LARDER_CACHE_ENGINE_AUDIT_H_
+#define LARDER_CACHE_ENGINE_AUDIT_H_
 
 #include <string>
 #include <vector>
 
-#include "cache/core/engine.h"
+#include "cache/engine/engine.h"
 
 namespace larder {
 
@@ -13,4 +13,4 @@ std::vector<std::string> AuditEngine(Engine& engine);
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_CORE_AUDIT_H_
+#endif  // LARDER_CACHE_ENGINE_AUDIT_H_

@@ -1,4 +1,4 @@
-#include "cache/core/reservation.h"
+#include "cache/engine/reservation.h"
 
 #include <sys/resource.h>
 #include <unistd.h>

@@ -1,9 +1,9 @@
-#ifndef LARDER_CACHE_CORE_RESERVATION_H_
-#define LARDER_CACHE_CORE_RESERVATION_H_
+#ifndef LARDER_CACHE_ENGINE_RESERVATION_H_
+#define LARDER_CACHE_ENGINE_RESERVATION_H_
 
 #include <optional>
 
-#include "cache/core/engine.h"
+#include "cache/engine/engine.h"
 
 namespace larder {
 
@@ -13,4 +13,4 @@ std::optional<Engine::Memory> ReserveEngineMemory(const CacheConfig& config);
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_CORE_RESERVATION_H_
+#endif  // LARDER_CACHE_ENGINE_RESERVATION_H_

@@ -14,6 +14,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <string_view>
 
 #include "cache/index/bucket_table.h"
 #include "cache/index/key_hasher.h"
@@ -38,6 +39,8 @@ class Index {
   static std::unique_ptr<BucketTable> FirstTable(int hash_power, bool grows, size_t max_items);
 
   Index(std::unique_ptr<BucketTable> first_table, const Arena& arena, KeyHasher hasher);
+
+  uint64_t Hash(std::string_view key) const { return hasher_(key); }
 
   Stripe& StripeFor(uint64_t hash) { return stripes_[StripeOf(hash)]; }
 

@@ -4,15 +4,15 @@
 
 #include <bit>
 
+#include "cache/core/locked_bin.h"
 #include "cache/core/locked_chain.h"
-#include "cache/core/segment_policy.h"
+#include "cache/engine/thread_engine.h"
 #include "larder/base/inlining.h"
 #include "larder/cache/cache.h"
 
 namespace larder {
 namespace {
 
-constexpr uint32_t kFlatBumpIntervalSeconds = 60;
 constexpr size_t kChainsPerScan = 4;
 
 CacheCounter HitsTo(Segment segment) {
@@ -25,28 +25,10 @@ MissCause CauseOfMiss(const LockedChain& chain) {
   return chain.found_dead() == Departure::kExpired ? MissCause::kExpired : MissCause::kFlushed;
 }
 
-void CountMiss(const Context& context, bool touches) {
-  context.Count(kNoClass, touches ? CacheCounter::kTouchMisses : CacheCounter::kGetMisses);
-  if (context.last_miss == MissCause::kExpired) context.Count(kNoClass, CacheCounter::kGetExpired);
-  if (context.last_miss == MissCause::kFlushed) context.Count(kNoClass, CacheCounter::kGetFlushed);
-}
-
-void BumpInFlatList(Context& context, Item& item) {
-  if (SecondsSince(item.last_access(), context.now) < kFlatBumpIntervalSeconds) return;
-  item.set_last_access(context.now);
-  SegmentPolicy policy(context, context.engine.slabs.BinOf(item));
-  if (item.segment() == Segment::kCold) policy.Move(item, Segment::kCold);
-}
-
-// Writes only what changes, so that readers of one hot item can share its cache line.
-void RecordUse(Context& context, Item& item) {
-  if (!item.fetched()) item.set_fetched(true);
-  if (!context.engine.config.tuning.segmented) [[unlikely]] {
-    BumpInFlatList(context, item);
-    return;
-  }
-  if (const uint8_t hits = item.hits(); hits < Item::kMaxHits) item.set_hits(hits + 1);
-  if (item.last_access() != context.now) item.set_last_access(context.now);
+void CountMiss(const ThreadContext& thread, MissCause cause, bool touches) {
+  thread.Count(kNoClass, touches ? CacheCounter::kTouchMisses : CacheCounter::kGetMisses);
+  if (cause == MissCause::kExpired) thread.Count(kNoClass, CacheCounter::kGetExpired);
+  if (cause == MissCause::kFlushed) thread.Count(kNoClass, CacheCounter::kGetFlushed);
 }
 
 bool TryToWin(Item& item, const FetchOptions& options) {
@@ -61,23 +43,25 @@ bool TryToWin(Item& item, const FetchOptions& options) {
 
 }  // namespace
 
-Accessor::Accessor(Cache& cache) : context_(std::make_unique<Context>(*cache.engine_)) {}
+Accessor::Accessor(Cache& cache) : engine_(std::make_unique<ThreadEngine>(*cache.engine_)) {}
 
 Accessor::~Accessor() = default;
 
-void Accessor::ReadClock() { context_->ReadClock(); }
+void Accessor::ReadClock() { engine_->ReadClock(); }
 
-Tick Accessor::now() const { return context_->now; }
+Tick Accessor::now() const { return engine_->thread.now(); }
 
-HashedKey Accessor::Hash(std::string_view key) const { return {key, context_->engine.hash(key)}; }
+uint64_t Accessor::work() const { return engine_->thread.work(); }
+
+HashedKey Accessor::Hash(std::string_view key) const { return {key, engine_->index.Hash(key)}; }
 
 void Accessor::PrefetchBucket(uint64_t hash, bool will_store) const {
-  context_->engine.index.PrefetchBucket(hash);
-  if (will_store) context_->engine.history.Prefetch(hash);
+  engine_->index.PrefetchBucket(hash);
+  if (will_store) engine_->history.Prefetch(hash);
 }
 
 HOT_PATH void Accessor::PrefetchItems(std::span<const uint64_t> hashes) const {
-  const Index& index = context_->engine.index;
+  const Index& index = engine_->index;
   uint64_t unfinished = 0;  // A bit for each of the first 64 hashes, which is more than a batch.
   for (size_t i = 0; i < hashes.size(); ++i) {
     if (!index.PrefetchMatch(hashes[i]) && i < 64) unfinished |= uint64_t{1} << i;
@@ -89,47 +73,44 @@ HOT_PATH void Accessor::PrefetchItems(std::span<const uint64_t> hashes) const {
 
 HOT_PATH bool Accessor::Fetch(const HashedKey& key, const FetchOptions& options,
                               FunctionRef<void(const ItemView&, bool)> on_hit) {
-  Context& context = *context_;
-  LockedChain chain(context, key, LockedChain::Scope::kKeyOnly);
+  LockedChain chain(engine_->store, key, LockedChain::Scope::kKeyOnly);
   Item* const item = chain.item();
   const bool touches = options.new_expiry.has_value();
   if (item == nullptr) {
-    context.last_miss = CauseOfMiss(chain);
-    CountMiss(context, touches);
+    last_miss_ = CauseOfMiss(chain);
+    CountMiss(engine_->thread, last_miss_, touches);
     return false;
   }
-  const ItemView view = context.engine.slabs.View(*item);
-  context.Count(view.class_id, touches ? CacheCounter::kTouchHits : HitsTo(view.segment));
+  const ItemView view = engine_->slabs.View(*item);
+  engine_->thread.Count(view.class_id, touches ? CacheCounter::kTouchHits : HitsTo(view.segment));
   on_hit(view, options.may_win && TryToWin(*item, options));
-  if (options.counts_as_use) RecordUse(context, *item);
+  if (options.counts_as_use) engine_->segments.RecordUse(*item);
   if (options.new_expiry) chain.ChangeExpiry(*item, *options.new_expiry);
   return true;
 }
 
 bool Accessor::Inspect(const HashedKey& key, FunctionRef<void(const ItemView&)> on_hit) {
-  const LockedChain chain(*context_, key);
+  const LockedChain chain(engine_->store, key);
   if (chain.item() == nullptr) {
-    context_->last_miss = CauseOfMiss(chain);
+    last_miss_ = CauseOfMiss(chain);
     return false;
   }
-  on_hit(context_->engine.slabs.View(*chain.item()));
+  on_hit(engine_->slabs.View(*chain.item()));
   return true;
 }
 
-MissCause Accessor::last_miss() const { return context_->last_miss; }
-
 std::optional<uint64_t> Accessor::Scan(uint64_t cursor,
                                        FunctionRef<ScanVerdict(const ItemView&)> visit) {
-  Engine& engine = context_->engine;
+  const Index& index = engine_->index;
   std::optional<uint64_t> hash = cursor;
   for (size_t chains = 0; hash && chains < kChainsPerScan; ++chains) {
-    LockedChain chain(*context_, *hash);
-    hash = engine.index.NextChain(*hash);
-    if (hash) engine.index.PrefetchAllKeys(engine.index.Locate(*hash));
+    LockedChain chain(engine_->store, *hash);
+    hash = index.NextChain(*hash);
+    if (hash) index.PrefetchAllKeys(index.Locate(*hash));
     chain.ForEachItem([&](Item& item) {
-      if (item.ExpiredAt(context_->now)) {
+      if (item.ExpiredAt(engine_->thread.now())) {
         chain.Remove(item, Departure::kExpired);
-      } else if (visit(engine.slabs.View(item)) == ScanVerdict::kDelete) {
+      } else if (visit(engine_->slabs.View(item)) == ScanVerdict::kDelete) {
         chain.Remove(item, Departure::kDeleted);
       }
     });

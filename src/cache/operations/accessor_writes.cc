@@ -20,15 +20,15 @@ constexpr size_t kMemcachedItemOverhead = 51;
 // The longest text that is still taken for a number, padding included.
 constexpr size_t kLongestNumber = 256;
 
-WriteResult Describe(const Context& context, const Item& item) {
-  return {.class_id = context.engine.slabs.ClassFor(item.shape()),
+WriteResult Describe(const Slabs& slabs, const Item& item) {
+  return {.class_id = slabs.ClassFor(item.shape()),
           .value_size = static_cast<uint32_t>(item.value_size()),
           .expiry = item.expiry(),
           .cas = item.cas()};
 }
 
-WriteResult NoMemory(const Context& context, const KeyWriter& writer) {
-  context.Count(writer.class_id(), CacheCounter::kNoMemory);
+WriteResult NoMemory(const ThreadContext& thread, const KeyWriter& writer) {
+  thread.Count(writer.class_id(), CacheCounter::kNoMemory);
   return {WriteStatus::kNoMemory};
 }
 
@@ -74,7 +74,7 @@ Contents ContentsFor(const StoreOptions& options, const ValueSource& value, cons
   return contents;
 }
 
-void CountStore(const Context& context, const StoreOptions& options, ClassId class_id,
+void CountStore(const ThreadContext& thread, const StoreOptions& options, ClassId class_id,
                 WriteStatus status) {
   if (options.fills_miss) return;
   CacheCounter outcome = CacheCounter::kOtherStores;
@@ -83,13 +83,13 @@ void CountStore(const Context& context, const StoreOptions& options, ClassId cla
     if (status == WriteStatus::kNotFound) outcome = CacheCounter::kCasMisses;
     if (status == WriteStatus::kCasMismatch) outcome = CacheCounter::kCasMismatches;
   }
-  context.Count(class_id, outcome);
+  thread.Count(class_id, outcome);
 }
 
-OUT_OF_LINE void RemoveOutdated(Context& context, const HashedKey& key,
+OUT_OF_LINE void RemoveOutdated(ItemStore& store, const HashedKey& key,
                                 const StoreOptions& options) {
   if (options.mode != StoreMode::kSet || options.expected_cas) return;
-  LockedChain chain(context, key);
+  LockedChain chain(store, key);
   if (chain.item() != nullptr) chain.Remove(*chain.item(), Departure::kDeleted);
 }
 
@@ -123,39 +123,39 @@ void Protect(Item* item) {
 }  // namespace
 
 bool Accessor::Fits(size_t key_size, uint32_t flags, size_t value_size) const {
-  const CacheConfig& config = context_->engine.config;
+  const CacheConfig& config = engine_->config;
   const size_t overhead = kMemcachedItemOverhead + (config.keeps_cas ? sizeof(uint64_t) : 0) +
                           (flags != 0 ? sizeof flags : 0);
   return overhead + key_size + value_size <= config.max_item_size;
 }
 
 WriteResult Accessor::RefuseTooLarge(const HashedKey& key, const StoreOptions& options) {
-  context_->Count(kNoClass, CacheCounter::kTooLarge);
-  RemoveOutdated(*context_, key, options);
+  engine_->thread.Count(kNoClass, CacheCounter::kTooLarge);
+  RemoveOutdated(engine_->store, key, options);
   return {WriteStatus::kTooLarge};
 }
 
 std::unique_ptr<IncomingValue> Accessor::Receive(const HashedKey& key, uint32_t flags,
                                                  size_t size) {
-  return std::make_unique<IncomingValue>(*context_, key, flags, size);
+  return std::make_unique<IncomingValue>(engine_->allocator, engine_->slabs, key, flags, size);
 }
 
 HOT_PATH WriteResult Accessor::Store(const HashedKey& key, const StoreOptions& options,
                                      ValueSource value) {
   if (!Fits(key.text.size(), options.flags, value.size())) return RefuseTooLarge(key, options);
-  Context& context = *context_;
+  const ThreadContext& thread = engine_->thread;
   const auto refuse = [&](WriteStatus status) {
     const ItemShape shape{key.text.size(), options.flags != 0, value.size()};
-    CountStore(context, options, context.engine.slabs.ClassFor(shape), status);
+    CountStore(thread, options, engine_->slabs.ClassFor(shape), status);
     return WriteResult{status};
   };
 
-  KeyWriter writer(context, key);
+  KeyWriter writer(*engine_, key);
   if (value.incoming == nullptr && CheckPrecondition(options, nullptr) == WriteStatus::kDone) {
     writer.PrepareFor(options.flags, value.size());
   }
   do {
-    LockedChain chain(context, key);
+    LockedChain chain(engine_->store, key);
     Item* const old = chain.item();
     if (const WriteStatus status = CheckPrecondition(options, old); status != WriteStatus::kDone) {
       if (status == WriteStatus::kAlreadyExists) Protect(old);
@@ -168,27 +168,27 @@ HOT_PATH WriteResult Accessor::Store(const HashedKey& key, const StoreOptions& o
     }
     if (writer.TryWrite(chain, contents)) {
       if (options.fills_miss) chain.item()->set_fetched(!options.leaves_unused);
-      const WriteResult result = Describe(context, *chain.item());
-      CountStore(context, options, result.class_id, result.status);
+      const WriteResult result = Describe(engine_->slabs, *chain.item());
+      CountStore(thread, options, result.class_id, result.status);
       return result;
     }
     Protect(old);
   } while (writer.MakeRoom());
-  RemoveOutdated(context, key, options);
-  return NoMemory(context, writer);
+  RemoveOutdated(engine_->store, key, options);
+  return NoMemory(thread, writer);
 }
 
 WriteResult Accessor::Delete(const HashedKey& key, const DeleteOptions& options) {
-  Context& context = *context_;
-  KeyWriter writer(context, key);
+  const ThreadContext& thread = engine_->thread;
+  KeyWriter writer(*engine_, key);
   do {
-    LockedChain chain(context, key);
+    LockedChain chain(engine_->store, key);
     Item* const item = chain.item();
     if (item == nullptr || options.expected_cas.value_or(item->cas()) != item->cas()) {
-      context.Count(kNoClass, CacheCounter::kDeleteMisses);
+      thread.Count(kNoClass, CacheCounter::kDeleteMisses);
       return {item == nullptr ? WriteStatus::kNotFound : WriteStatus::kCasMismatch};
     }
-    const WriteResult result = Describe(context, *item);
+    const WriteResult result = Describe(engine_->slabs, *item);
     const ItemMarks marks{.stale = options.invalidates, .binary_key = item->marks().binary_key};
     if (options.empties) {
       const bool keeps_cas = !options.invalidates && !options.new_cas;
@@ -206,7 +206,7 @@ WriteResult Accessor::Delete(const HashedKey& key, const DeleteOptions& options)
     } else {
       chain.Remove(*item, Departure::kDeleted);
     }
-    if (!options.invalidates) context.Count(result.class_id, CacheCounter::kDeleteHits);
+    if (!options.invalidates) thread.Count(result.class_id, CacheCounter::kDeleteHits);
     return result;
   } while (writer.MakeRoom());
   // Emptying must not leave the value readable, so without memory it deletes.
@@ -214,11 +214,11 @@ WriteResult Accessor::Delete(const HashedKey& key, const DeleteOptions& options)
 }
 
 WriteResult Accessor::Adjust(const HashedKey& key, const ArithmeticOptions& options) {
-  Context& context = *context_;
+  const ThreadContext& thread = engine_->thread;
   std::array<char, kLongestNumber> buffer;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-  KeyWriter writer(context, key);
+  KeyWriter writer(*engine_, key);
   do {
-    LockedChain chain(context, key);
+    LockedChain chain(engine_->store, key);
     Item* const old = chain.item();
     Contents contents{.value = std::string_view(), .cas = options.new_cas};
     uint64_t number = options.initial;
@@ -236,8 +236,8 @@ WriteResult Accessor::Adjust(const HashedKey& key, const ArithmeticOptions& opti
       contents.expiry = *options.expiry_if_created;
       contents.marks = options.marks_if_created;
     } else {
-      context.Count(kNoClass, options.decrements ? CacheCounter::kDecrementMisses
-                                                 : CacheCounter::kIncrementMisses);
+      thread.Count(kNoClass, options.decrements ? CacheCounter::kDecrementMisses
+                                                : CacheCounter::kIncrementMisses);
       return {WriteStatus::kNotFound};
     }
     const size_t old_size = old != nullptr ? old->value_size() : 0;
@@ -248,28 +248,25 @@ WriteResult Accessor::Adjust(const HashedKey& key, const ArithmeticOptions& opti
       // The same item lives on, so nothing arrives or leaves.
       CopyBytes(contents.value.bytes, old->first_value_part().data());
       old->set_cas(chain.ChooseCas(contents.cas));
-      old->set_last_access(context.now);
+      old->set_last_access(thread.now());
       chain.ChangeExpiry(*old, contents.expiry);
     } else if (!writer.TryWrite(chain, contents)) {
       continue;
     }
-    WriteResult result = Describe(context, *chain.item());
+    WriteResult result = Describe(engine_->slabs, *chain.item());
     result.number = number;
     result.created = old == nullptr;
     result.previous_expiry = previous_expiry;
     if (old != nullptr) {
-      context.Count(result.class_id, options.decrements ? CacheCounter::kDecrementHits
-                                                        : CacheCounter::kIncrementHits);
+      thread.Count(result.class_id, options.decrements ? CacheCounter::kDecrementHits
+                                                       : CacheCounter::kIncrementHits);
     }
     return result;
   } while (writer.MakeRoom());
-  return NoMemory(context, writer);
+  return NoMemory(thread, writer);
 }
 
-void Accessor::AllowEvictions() {
-  context_->evicts = true;
-  context_->evicts_protected = true;
-}
+void Accessor::AllowEvictions() { engine_->evictor.LiftRestrictions(); }
 
 WriteStatus Accessor::Restore(const HashedKey& key, const ItemAttributes& attributes,
                               ValueSource value) {
@@ -281,9 +278,9 @@ WriteStatus Accessor::Restore(const HashedKey& key, const ItemAttributes& attrib
                           // Zero comes from a cache that kept no CAS values.
                           .cas = attributes.cas != 0 ? std::optional(attributes.cas) : std::nullopt,
                           .proven = attributes.proven};
-  KeyWriter writer(*context_, key);
+  KeyWriter writer(*engine_, key);
   do {
-    LockedChain chain(*context_, key);
+    LockedChain chain(engine_->store, key);
     if (!writer.TryWrite(chain, contents)) continue;
     Item& item = *chain.item();
     item.set_last_access(attributes.last_access);

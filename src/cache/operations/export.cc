@@ -3,8 +3,6 @@
 #include <initializer_list>
 #include <vector>
 
-#include "cache/reclaim/sweep.h"
-
 namespace larder {
 namespace {
 
@@ -28,16 +26,16 @@ std::vector<Item*> StartingPoints(const Slabs& slabs, const Tier& tier) {
 }
 
 // Merges the lists of all bins by age.
-bool ExportTier(Context& context, const Tier& tier, FunctionRef<bool(const ItemView&)> visit) {
-  Slabs& slabs = context.engine.slabs;
-  const uint32_t newest_stamp = context.engine.stamps[tier.queue];
+bool ExportTier(Slabs& slabs, const Segments& segments, Tick now, const Tier& tier,
+                FunctionRef<bool(const ItemView&)> visit) {
+  const uint32_t newest_stamp = segments.newest_stamp(tier.queue);
   std::vector<Item*> cursors = StartingPoints(slabs, tier);
   for (uint32_t age = kStampMask + 1; age-- > 0;) {
     for (Item*& cursor : cursors) {
       while (cursor != nullptr && ((newest_stamp - cursor->stamp()) & kStampMask) >= age) {
         Item& item = *std::exchange(cursor, slabs.arena().AtOrNull<Item>(cursor->next()));
         __builtin_prefetch(cursor);
-        if ((item.hits() > 0) != tier.read || item.ExpiredAt(context.now)) continue;
+        if ((item.hits() > 0) != tier.read || item.ExpiredAt(now)) continue;
         if (!visit(slabs.View(item))) return false;
       }
     }
@@ -47,14 +45,14 @@ bool ExportTier(Context& context, const Tier& tier, FunctionRef<bool(const ItemV
 
 }  // namespace
 
-void ExportItems(Context& context, FunctionRef<bool(const ItemView&)> visit) {
-  while (SweepFlushed(context, CacheCounter::kReclaimedForRoom)) {
-  }
+void ExportItems(Slabs& slabs, const Segments& segments, Tick now,
+                 FunctionRef<bool(const ItemView&)> visit) {
   for (const bool read : {false, true}) {
-    if (!ExportTier(context, {Queue::kTemp, {Segment::kTemp}, read}, visit) ||
-        !ExportTier(context, {Queue::kProbation, {Segment::kCold, Segment::kHot}, read}, visit) ||
-        !ExportTier(context, {Queue::kWarm, {Segment::kWarm}, read}, visit) ||
-        !ExportTier(context, {Queue::kNoExpiry, {Segment::kNoExpiry}, read}, visit)) {
+    if (!ExportTier(slabs, segments, now, {Queue::kTemp, {Segment::kTemp}, read}, visit) ||
+        !ExportTier(slabs, segments, now,
+                    {Queue::kProbation, {Segment::kCold, Segment::kHot}, read}, visit) ||
+        !ExportTier(slabs, segments, now, {Queue::kWarm, {Segment::kWarm}, read}, visit) ||
+        !ExportTier(slabs, segments, now, {Queue::kNoExpiry, {Segment::kNoExpiry}, read}, visit)) {
       return;
     }
   }

@@ -4,7 +4,7 @@
 #include <cstring>
 #include <utility>
 
-#include "cache/reclaim/allocation.h"
+#include "cache/reclaim/allocator.h"
 
 namespace larder {
 namespace {
@@ -14,18 +14,20 @@ constexpr size_t kReserveAhead = 256 * kKiB;
 
 }  // namespace
 
-IncomingValue::IncomingValue(Context& context, const HashedKey& key, uint32_t flags, size_t size)
-    : context_(context),
+IncomingValue::IncomingValue(Allocator& allocator, const Slabs& slabs, const HashedKey& key,
+                             uint32_t flags, size_t size)
+    : allocator_(allocator),
+      slabs_(slabs),
       hash_(key.hash),
       size_(size),
-      item_(AllocateFirstChunk(context, key.text, flags, size, Effort::kMakeRoom).release()) {
+      item_(allocator.AllocateFirstChunk(key.text, flags, size, Effort::kMakeRoom).release()) {
   if (failed()) return;
   unfilled_ = item_->first_value_part();
   reserved_ = unfilled_.size();
 }
 
 IncomingValue::~IncomingValue() {
-  if (item_ != nullptr) context_.engine.slabs.Release(*item_);
+  if (item_ != nullptr) slabs_.Release(*item_);
 }
 
 size_t IncomingValue::Space(std::span<iovec> parts) {
@@ -35,7 +37,7 @@ size_t IncomingValue::Space(std::span<iovec> parts) {
   if (!unfilled_.empty()) parts[used++] = {unfilled_.data(), unfilled_.size()};
   Link link = filling_piece_ != nullptr ? filling_piece_->next() : item_->large_part().first_piece;
   while (link != kNoLink && used < parts.size()) {
-    auto& piece = context_.engine.slabs.arena().At<Piece>(link);
+    auto& piece = slabs_.arena().At<Piece>(link);
     parts[used++] = {piece.bytes().data(), piece.bytes().size()};
     link = piece.next();
   }
@@ -47,7 +49,7 @@ void IncomingValue::Advance(size_t bytes) {
   if (failed()) return;
   while (bytes > unfilled_.size()) {
     bytes -= unfilled_.size();
-    filling_piece_ = &context_.engine.slabs.arena().At<Piece>(
+    filling_piece_ = &slabs_.arena().At<Piece>(
         filling_piece_ != nullptr ? filling_piece_->next() : item_->large_part().first_piece);
     unfilled_ = filling_piece_->bytes();
   }
@@ -69,9 +71,9 @@ void IncomingValue::Append(std::string_view bytes) {
 void IncomingValue::Reserve(size_t end) {
   while (!failed() && reserved_ < std::min(end, size_)) {
     last_piece_ =
-        AllocatePiece(context_, *item_, hash_, last_piece_, size_ - reserved_, Effort::kMakeRoom);
+        allocator_.AllocatePiece(*item_, hash_, last_piece_, size_ - reserved_, Effort::kMakeRoom);
     if (last_piece_ == nullptr) {
-      context_.engine.slabs.Release(*std::exchange(item_, nullptr));
+      slabs_.Release(*std::exchange(item_, nullptr));
     } else {
       reserved_ += last_piece_->bytes().size();
     }

@@ -2,14 +2,12 @@
 
 #include <utility>
 
-#include "cache/core/segment_policy.h"
+#include "cache/core/locked_bin.h"
 #include "larder/base/copy_bytes.h"
 #include "larder/base/inlining.h"
 
 namespace larder {
 namespace {
-
-constexpr size_t kChainsPerHelp = 16;
 
 // Fills an item's value from front to back.
 class ValueFiller {
@@ -43,10 +41,8 @@ class ValueFiller {
 }  // namespace
 
 void KeyWriter::PrepareFor(uint32_t flags, size_t value_size) {
-  Engine& engine = context_.engine;
-  const bool full = context_.evicts && engine.slabs.pages().available() == 0;
-  if (!full || !engine.index.SeemsToLack(key_.hash)) return;
-  spare_ = AllocateItem(context_, key_, flags, value_size, Effort::kMakeRoom);
+  if (!engine_.allocator.must_evict() || !engine_.index.SeemsToLack(key_.hash)) return;
+  spare_ = engine_.allocator.AllocateItem(key_, flags, value_size, Effort::kMakeRoom);
 }
 
 bool KeyWriter::TryWrite(LockedChain& chain, const Contents& contents) {
@@ -65,27 +61,26 @@ bool KeyWriter::TryWrite(LockedChain& chain, const Contents& contents) {
   Describe(chain, *item, contents);
   item->set_expiry(contents.expiry);
   item->set_hits(old != nullptr ? old->hits() : 0);
-  const bool proven =
-      contents.proven || (old != nullptr ? old->segment() == Segment::kWarm
-                                         : context_.engine.history.Remembers(key_.hash));
-  chain.Put(*item.release(), SegmentPolicy::Home(context_, contents.expiry, proven));
+  const bool proven = contents.proven || (old != nullptr ? old->segment() == Segment::kWarm
+                                                         : engine_.history.Remembers(key_.hash));
+  chain.Put(*item.release(), engine_.segments.Home(contents.expiry, proven));
   return true;
 }
 
 OUT_OF_LINE bool KeyWriter::MakeRoom() {
   if (hopeless_) return false;
   spare_.reset();
-  spare_ = AllocateItem(context_, key_, flags_, shape_.value_size, Effort::kMakeRoom);
+  spare_ = engine_.allocator.AllocateItem(key_, flags_, shape_.value_size, Effort::kMakeRoom);
   return spare_ != nullptr;
 }
 
 // Small values are read under the key's lock, so one can be replaced where it lies. That touches
 // neither the allocator nor a list.
 bool KeyWriter::TryOverwrite(LockedChain& chain, const Contents& contents) const {
-  const Slabs& slabs = context_.engine.slabs;
+  const Slabs& slabs = engine_.slabs;
   Item& item = *chain.item();
   if (item.large() || slabs.IsLarge(shape_) || slabs.ClassFor(item.shape()) != class_id() ||
-      !context_.engine.config.tuning.segmented) {
+      !engine_.config.tuning.segmented) {
     return false;
   }
   chain.Resize(contents.flags, shape_.value_size);
@@ -98,7 +93,7 @@ bool KeyWriter::TryOverwrite(LockedChain& chain, const Contents& contents) const
 }
 
 NewItem KeyWriter::Build(const Contents& contents, Item* old) {
-  const Slabs& slabs = context_.engine.slabs;
+  const Slabs& slabs = engine_.slabs;
   IncomingValue* const incoming = contents.value.incoming;
   if (incoming != nullptr && contents.join == Contents::Join::kNone) {
     return NewItem(std::exchange(incoming->item_, nullptr), ReleaseItem{&slabs});
@@ -107,9 +102,10 @@ NewItem KeyWriter::Build(const Contents& contents, Item* old) {
   NewItem item = std::move(spare_);
   if (item == nullptr || item->shape() != shape_ || item->flags() != flags_) {
     item.reset();  // The key changed while its lock was let go.
-    item = AllocateItem(context_, key_, flags_, shape_.value_size, Effort::kFreeMemoryOnly);
+    item = engine_.allocator.AllocateItem(key_, flags_, shape_.value_size, Effort::kFreeMemoryOnly);
     if (item == nullptr) return nullptr;
   }
+  engine_.thread.AddCopyWork(shape_.value_size);
   ValueFiller filler(slabs.arena(), *item);
   if (contents.join == Contents::Join::kAfter) filler.AppendValueOf(*old);
   if (incoming != nullptr) {
@@ -125,21 +121,7 @@ void KeyWriter::Describe(LockedChain& chain, Item& item, const Contents& content
   item.set_cas(chain.ChooseCas(contents.cas));
   item.set_marks(contents.marks);
   item.set_fetched(false);
-  item.set_last_access(context_.now);
-}
-
-OUT_OF_LINE void KeyWriter::HelpIndex() {
-  context_.index_lags = false;
-  Index& index = context_.engine.index;
-  if (index.growing() || (IndexMayGrow(context_.engine) && index.StartGrowth())) {
-    index.Grow(kChainsPerHelp);
-  }
-}
-
-bool IndexMayGrow(Engine& engine) {
-  if (!engine.config.index_grows || !engine.index.can_grow()) return false;
-  const size_t free_bytes = engine.slabs.pages().available() * engine.slabs.geometry().page_size();
-  return engine.config.evicts || free_bytes >= engine.index.chain_count() * sizeof(Bucket);
+  item.set_last_access(engine_.thread.now());
 }
 
 }  // namespace larder

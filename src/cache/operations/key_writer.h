@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "cache/core/locked_chain.h"
-#include "cache/reclaim/allocation.h"
+#include "cache/engine/thread_engine.h"
 #include "larder/cache/accessor.h"
 
 namespace larder {
@@ -25,21 +25,18 @@ struct Contents {
 
 // Gives a key new contents. Room cannot be made under the key's lock, so every writer loops:
 //
-//   KeyWriter writer(context, key);
+//   KeyWriter writer(engine, key);
 //   do {
-//     LockedChain chain(context, key);
+//     LockedChain chain(engine.store, key);
 //     ...decide from chain.item()...
 //     if (writer.TryWrite(chain, contents)) return Written(...);
 //   } while (writer.MakeRoom());
 class KeyWriter {
  public:
-  KeyWriter(Context& context, const HashedKey& key) : context_(context), key_(key) {}
+  KeyWriter(ThreadEngine& engine, const HashedKey& key) : engine_(engine), key_(key) {}
   KeyWriter(const KeyWriter&) = delete;
   KeyWriter& operator=(const KeyWriter&) = delete;
-  ~KeyWriter() {
-    if (context_.index_lags) [[unlikely]]
-      HelpIndex();
-  }
+  ~KeyWriter() { engine_.store.HelpIndexIfItLags(); }
 
   // Call it first, if a missing key is sure to be written. In a full cache it saves a round.
   void PrepareFor(uint32_t flags, size_t value_size);
@@ -51,24 +48,20 @@ class KeyWriter {
   bool MakeRoom();
 
   // The class that the last TryWrite asked for.
-  ClassId class_id() const { return context_.engine.slabs.ClassFor(shape_); }
+  ClassId class_id() const { return engine_.slabs.ClassFor(shape_); }
 
  private:
   bool TryOverwrite(LockedChain& chain, const Contents& contents) const;
   NewItem Build(const Contents& contents, Item* old);
   void Describe(LockedChain& chain, Item& item, const Contents& contents) const;
-  void HelpIndex();
 
-  Context& context_;
+  ThreadEngine& engine_;
   const HashedKey& key_;
   ItemShape shape_;
   uint32_t flags_ = 0;
   bool hopeless_ = false;
   NewItem spare_;
 };
-
-// Whether the index may double, given the memory that this takes.
-bool IndexMayGrow(Engine& engine);
 
 }  // namespace larder
 

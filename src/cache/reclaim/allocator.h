@@ -2,14 +2,17 @@
 // page; a page freed by packing scattered items; the memory of flushed and expired items; and
 // only then that of the least useful live items.
 
-#ifndef LARDER_CACHE_RECLAIM_ALLOCATION_H_
-#define LARDER_CACHE_RECLAIM_ALLOCATION_H_
+#ifndef LARDER_CACHE_RECLAIM_ALLOCATOR_H_
+#define LARDER_CACHE_RECLAIM_ALLOCATOR_H_
 
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <string_view>
 
-#include "cache/core/engine.h"
+#include "cache/reclaim/evictor.h"
+#include "cache/reclaim/page_mover.h"
+#include "cache/reclaim/sweeper.h"
 
 namespace larder {
 
@@ -24,20 +27,57 @@ struct ReleaseItem {
 // An item that is not in the cache yet. Its key and flags are set, and its value is not.
 using NewItem = std::unique_ptr<Item, ReleaseItem>;
 
-// Each returns null if there is no memory.
-NewItem AllocateItem(Context& context, const HashedKey& key, uint32_t flags, size_t value_size,
-                     Effort effort);
+// For one thread. Each method that allocates returns null if there is no memory.
+class Allocator {
+ public:
+  Allocator(const ThreadContext& thread, const CacheConfig& config, Slabs& slabs,
+            MemoryBudget& budget, Sweeper& sweeper, PageMover& mover, Evictor& evictor)
+      : thread_(thread),
+        config_(config),
+        slabs_(slabs),
+        budget_(budget),
+        sweeper_(sweeper),
+        mover_(mover),
+        evictor_(evictor) {}
 
-// A large item in steps: the first chunk, then a piece behind `last` (null at first) for as many
-// of the `missing` bytes as one can hold.
-NewItem AllocateFirstChunk(Context& context, std::string_view key, uint32_t flags,
-                           size_t value_size, Effort effort);
-Piece* AllocatePiece(Context& context, Item& item, uint64_t hash, Piece* last, size_t missing,
-                     Effort effort);
+  NewItem AllocateItem(const HashedKey& key, uint32_t flags, size_t value_size, Effort effort);
 
-// Works toward one more free page. False if nothing more can be done.
-bool MakeRoomForPage(Context& context);
+  // A large item in steps: the first chunk, then a piece behind `last` (null at first) for as many
+  // of the `missing` bytes as one can hold.
+  NewItem AllocateFirstChunk(std::string_view key, uint32_t flags, size_t value_size,
+                             Effort effort);
+  Piece* AllocatePiece(Item& item, uint64_t hash, Piece* last, size_t missing, Effort effort);
+
+  // Whether a new item is likely to cost an eviction.
+  bool must_evict() const { return slabs_.pages().available() == 0 && evictor_.enabled(); }
+
+  // Works toward one more free page. False if nothing more can be done.
+  bool MakeRoomForPage();
+
+ private:
+  struct ChunkOrder {
+    ClassId class_id;
+    size_t piece_size = 0;  // Zero for an item.
+    uint64_t owner_hash = 0;
+    Link owner = kNoLink;
+    Link previous_piece = kNoLink;
+  };
+
+  static Chunk* TakeChunk(Bin& bin, const ChunkOrder& order);
+  Chunk* TakeFromAnyShard(const ChunkOrder& order) const;
+  bool Reclaim(bool insist);
+  Chunk* MakeRoomAndTake(const ChunkOrder& order);
+  Chunk* AllocateChunk(const ChunkOrder& order, Effort effort);
+
+  const ThreadContext& thread_;
+  const CacheConfig& config_;
+  Slabs& slabs_;
+  MemoryBudget& budget_;
+  Sweeper& sweeper_;
+  PageMover& mover_;
+  Evictor& evictor_;
+};
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_RECLAIM_ALLOCATION_H_
+#endif  // LARDER_CACHE_RECLAIM_ALLOCATOR_H_

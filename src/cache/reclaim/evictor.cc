@@ -1,7 +1,7 @@
 #include "cache/reclaim/evictor.h"
 
+#include "cache/core/locked_bin.h"
 #include "cache/core/locked_chain.h"
-#include "cache/core/segment_policy.h"
 #include "cache/reclaim/page_mover.h"
 #include "larder/base/inlining.h"
 
@@ -26,10 +26,11 @@ struct Survey {
   size_t accounted_bytes = 0;  // Listed or free. The rest of the pages is held by transfers.
 };
 
-void SurveyBin(Context& context, Bin& bin, Survey& survey) {
-  const SegmentPolicy policy(context, bin);
+void SurveyBin(Segments& segments, Bin& bin, size_t chunk_size, bool with_protected,
+               Survey& survey) {
+  const LockedBin policy(segments, bin);
   for (const Queue queue : {Queue::kProbation, Queue::kWarm, Queue::kTemp, Queue::kNoExpiry}) {
-    if (queue == Queue::kNoExpiry && !context.evicts_protected) continue;
+    if (queue == Queue::kNoExpiry && !with_protected) continue;
     const Item* const oldest = policy.Oldest(queue);
     if (oldest == nullptr) continue;
     // A bin loses a whole page, and the fewer it has, the younger the items that go with it.
@@ -42,7 +43,6 @@ void SurveyBin(Context& context, Bin& bin, Survey& survey) {
       found.oldest_age = age;
     }
   }
-  const size_t chunk_size = context.engine.slabs.geometry().chunk_size(bin.class_id);
   survey.accounted_bytes += bin.lru.total_bytes() + bin.chunks.free_chunks() * chunk_size;
   survey.items += bin.lru.total_count();
 }
@@ -69,7 +69,7 @@ bool HasSparePage(Bin& bin) {
 }  // namespace
 
 bool Evictor::EvictFor(Bin& bin) {
-  if (!context_.engine.config.tuning.pages_follow_demand && EvictOwn(bin)) return true;
+  if (!shared_.config.tuning.pages_follow_demand && EvictOwn(bin)) return true;
   if (plan_.bytes_left <= 0) MakePlan();
   return Step(bin, plan_.queue, plan_.old_enough) || EvictForPage();
 }
@@ -78,7 +78,7 @@ bool Evictor::EvictForPage() {
   if (plan_.bytes_left <= 0 || plan_.donor == nullptr) MakePlan();
   if (plan_.donor == nullptr) return false;
   Bin& donor = *plan_.donor;
-  Slabs& slabs = context_.engine.slabs;
+  Slabs& slabs = shared_.slabs;
   const Queue queue = plan_.queue;
   // Stop short of items that are much younger than those of other bins.
   const uint32_t min_age = plan_.old_enough / 2;
@@ -87,18 +87,18 @@ bool Evictor::EvictForPage() {
   while (stepped && slabs.pages().available() == 0 && !HasSparePage(donor)) {
     stepped = Step(donor, queue, min_age);
   }
-  if (slabs.pages().available() == 0) PackBin(context_, donor);
+  if (slabs.pages().available() == 0) mover_.PackBin(donor);
   plan_.bytes_left = 0;
   return true;
 }
 
 bool Evictor::FreePageOf(Bin& bin) {
-  const uint32_t pages = context_.engine.slabs.PagesOf(bin.class_id);
+  const uint32_t pages = shared_.slabs.PagesOf(bin.class_id);
   while (!HasSparePage(bin)) {
-    if (!context_.engine.config.evicts || !EvictOwn(bin)) return false;
-    if (context_.engine.slabs.PagesOf(bin.class_id) < pages) return true;
+    if (!shared_.config.evicts || !EvictOwn(bin)) return false;
+    if (shared_.slabs.PagesOf(bin.class_id) < pages) return true;
   }
-  return PackBin(context_, bin);
+  return mover_.PackBin(bin);
 }
 
 bool Evictor::EvictOwn(Bin& bin) {
@@ -106,32 +106,36 @@ bool Evictor::EvictOwn(Bin& bin) {
 }
 
 void Evictor::MakePlan() {
-  Engine& engine = context_.engine;
   Survey survey;
-  for (const auto& bin : engine.slabs.bins()) {
-    if (engine.slabs.PagesOf(bin->class_id) > 0) SurveyBin(context_, *bin, survey);
+  for (const auto& bin : shared_.slabs.bins()) {
+    if (shared_.slabs.PagesOf(bin->class_id) > 0) {
+      SurveyBin(segments_, *bin, shared_.slabs.geometry().chunk_size(bin->class_id),
+                evicts_protected_, survey);
+    }
   }
   // The history's memory comes out of the items' share, which is the maintainer's to adjust.
-  if (engine.history.Fit(survey.items)) engine.maintainer_alarm.Ring();
-  if (survey.accounted_bytes < engine.MemoryUse().class_pages_bytes / 2) {
-    engine.last_starved = context_.now;
+  if (shared_.history.Fit(survey.items)) shared_.maintainer_alarm.Ring();
+  if (survey.accounted_bytes < shared_.budget.Use().class_pages_bytes / 2) {
+    shared_.budget.NoteStarved(thread_.now());
   }
 
   const Queue queue = ChooseQueue(survey);
   const QueueSurvey& chosen = survey.queues[queue];
   // A last resort is reconsidered each time.
   const bool last_resort = queue == Queue::kTemp || queue == Queue::kNoExpiry;
-  plan_ = {.queue = queue,
-           .donor = chosen.oldest_bin,
-           .old_enough = static_cast<uint32_t>(chosen.oldest_age * kAgeTolerance),
-           .bytes_left = last_resort ? 1 : static_cast<int64_t>(engine.bytes_per_stamp())};
+  plan_ = {
+      .queue = queue,
+      .donor = chosen.oldest_bin,
+      .old_enough = static_cast<uint32_t>(chosen.oldest_age * kAgeTolerance),
+      .bytes_left = last_resort ? 1 : static_cast<int64_t>(BytesPerStamp(shared_.budget.limit()))};
 }
 
 HOT_PATH OUT_OF_LINE bool Evictor::Step(Bin& bin, Queue queue, uint32_t min_age) {
   Item* victim = nullptr;
   uint64_t hash = 0;
+  thread_.AddWork(1);
   {
-    SegmentPolicy policy(context_, bin);
+    LockedBin policy(segments_, bin);
     victim = policy.Oldest(queue);
     if (victim == nullptr || policy.Age(*victim, queue) < min_age) return false;
     plan_.bytes_left -= static_cast<int64_t>(bin.lru.Weight(*victim));
@@ -145,7 +149,7 @@ HOT_PATH OUT_OF_LINE bool Evictor::Step(Bin& bin, Queue queue, uint32_t min_age)
                victim->hits() > 0 && newer != nullptr && newer->hits() == 0) {
       victim = newer;  // Better an unread item before its time than a useful one.
     }
-    hash = context_.engine.hash(victim->key());
+    hash = shared_.index.Hash(victim->key());
   }
   Evict(*victim, hash);
   return true;
@@ -154,32 +158,31 @@ HOT_PATH OUT_OF_LINE bool Evictor::Step(Bin& bin, Queue queue, uint32_t min_age)
 // Lists are walked one item for each store, so by fetching ahead nothing is ever waited for. A
 // victim's key comes three steps before its turn, its bucket two, and that bucket's overflow one.
 void Evictor::PrefetchSuccessors(Bin& bin, const Item& item) {
-  const Engine& engine = context_.engine;
-  engine.index.PrefetchOverflow(plan_.upcoming_hash);
+  shared_.index.PrefetchOverflow(plan_.upcoming_hash);
   const Item* const first = bin.lru.Newer(item);
   const Item* const second = first != nullptr ? bin.lru.Newer(*first) : nullptr;
   if (second == nullptr) return;
   if (const Item* third = bin.lru.Newer(*second)) PrefetchItemKey(third);
   if (second->hits() > 0) return;
-  plan_.upcoming_hash = engine.hash(second->key());
-  engine.index.PrefetchBucket(plan_.upcoming_hash);
-  engine.history.Prefetch(plan_.upcoming_hash);
+  plan_.upcoming_hash = shared_.index.Hash(second->key());
+  shared_.index.PrefetchBucket(plan_.upcoming_hash);
+  shared_.history.Prefetch(plan_.upcoming_hash);
 }
 
 void Evictor::Evict(Item& item, uint64_t hash) {
-  LockedChain chain(context_, hash, CacheCounter::kReclaimedForRoom);
+  LockedChain chain(store_, hash, CacheCounter::kReclaimedForRoom);
   if (!chain.Holds(item)) return;  // Another thread was faster.
-  if (item.segment() == Segment::kNoExpiry && !context_.evicts_protected) return;
-  if (item.ExpiredAt(context_.now)) {
+  if (item.segment() == Segment::kNoExpiry && !evicts_protected_) return;
+  if (item.ExpiredAt(thread_.now())) {
     chain.Remove(item, Departure::kExpired);
     return;
   }
   // Before anything changes, as the observer may fail to allocate.
-  if (EvictionObserver* observer = context_.engine.observer;
+  if (EvictionObserver* observer = shared_.observer;
       observer != nullptr && observer->WantsEvictions()) {
-    observer->OnEvicted(context_.engine.slabs.View(item), context_.now);
+    observer->OnEvicted(shared_.slabs.View(item), thread_.now());
   }
-  context_.engine.history.Remember(hash);
+  shared_.history.Remember(hash);
   chain.Remove(item, Departure::kEvicted);
 }
 

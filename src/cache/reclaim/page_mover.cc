@@ -14,8 +14,14 @@ constexpr int kPagesToTry = 8;
 // Empties one draining page. Nothing is allocated there, so a chunk changes only by being freed.
 class PageDrain {
  public:
-  PageDrain(Context& context, Bin& bin)
-      : context_(context), engine_(context.engine), arena_(engine_.slabs.arena()), bin_(bin) {}
+  PageDrain(const ThreadContext& thread, ItemStore& store, Slabs& slabs, const Index& index,
+            Bin& bin)
+      : thread_(thread),
+        store_(store),
+        slabs_(slabs),
+        index_(index),
+        arena_(slabs.arena()),
+        bin_(bin) {}
 
   MoveObstacle MoveAll(PageId page, uint32_t chunk_count) {
     for (uint32_t index = 0; index < chunk_count; ++index) {
@@ -37,12 +43,12 @@ class PageDrain {
 
   Resident Identify(PageId page, uint32_t index) const {
     const LockGuard guard(bin_.lock);
-    if (index + kLookAhead < engine_.slabs.pages()[page].carved_chunks) {
+    if (index + kLookAhead < slabs_.pages()[page].carved_chunks) {
       PrefetchSurroundings(bin_.chunks.ChunkAt(page, index + kLookAhead));
     }
     Chunk& chunk = bin_.chunks.ChunkAt(page, index);
     uint64_t hash = 0;
-    if (chunk.listed()) hash = engine_.hash(static_cast<Item&>(chunk).key());
+    if (chunk.listed()) hash = index_.Hash(static_cast<Item&>(chunk).key());
     if (chunk.state() == ChunkState::kPiece) hash = static_cast<Piece&>(chunk).owner_hash();
     return {&chunk, chunk.state(), hash};
   }
@@ -50,7 +56,7 @@ class PageDrain {
   // A move writes to the item's bucket and to both its neighbours.
   void PrefetchSurroundings(const Chunk& chunk) const {
     if (!chunk.listed()) return;
-    engine_.index.PrefetchBucket(engine_.hash(static_cast<const Item&>(chunk).key()));
+    index_.PrefetchBucket(index_.Hash(static_cast<const Item&>(chunk).key()));
     __builtin_prefetch(arena_.AtOrNull<Item>(chunk.next()));
     __builtin_prefetch(arena_.AtOrNull<Item>(chunk.previous()));
   }
@@ -58,7 +64,7 @@ class PageDrain {
   MoveObstacle Move(const Resident& resident) {
     if (resident.state == ChunkState::kFree) return MoveObstacle::kNone;
     if (resident.state == ChunkState::kDetached) return MoveObstacle::kInTransfer;
-    LockedChain chain(context_, resident.hash, CacheCounter::kReclaimedByMover);
+    LockedChain chain(store_, resident.hash, CacheCounter::kReclaimedByMover);
     return resident.state == ChunkState::kPiece
                ? MovePiece(chain, static_cast<Piece&>(*resident.chunk))
                : MoveItem(chain, static_cast<Item&>(*resident.chunk));
@@ -66,7 +72,7 @@ class PageDrain {
 
   MoveObstacle MoveItem(LockedChain& chain, Item& item) {
     if (!chain.Holds(item)) return MoveObstacle::kNone;
-    if (item.ExpiredAt(context_.now)) {
+    if (item.ExpiredAt(thread_.now())) {
       chain.Remove(item, Departure::kExpired);
       return MoveObstacle::kNone;
     }
@@ -78,9 +84,9 @@ class PageDrain {
     bin_.lru.Relocate(*copy);
     chain.Relink(item, *copy);
     if (copy->large()) AdoptPieces(*copy);
-    engine_.due_pages.Note(arena_.PageOf(copy), copy->expiry());
+    slabs_.NoteExpiry(*copy);
     bin_.chunks.Free(item);
-    context_.Count(bin_.class_id, CacheCounter::kItemsRelocated);
+    thread_.Count(bin_.class_id, CacheCounter::kItemsRelocated);
     return MoveObstacle::kNone;
   }
 
@@ -109,7 +115,7 @@ class PageDrain {
     }
     if (auto* after = arena_.AtOrNull<Piece>(piece.next())) after->set_previous(link);
     bin_.chunks.Free(piece);
-    context_.Count(bin_.class_id, CacheCounter::kPiecesRelocated);
+    thread_.Count(bin_.class_id, CacheCounter::kPiecesRelocated);
     return MoveObstacle::kNone;
   }
 
@@ -123,49 +129,50 @@ class PageDrain {
     return copy;
   }
 
-  Context& context_;
-  Engine& engine_;
+  const ThreadContext& thread_;
+  ItemStore& store_;
+  Slabs& slabs_;
+  const Index& index_;
   const Arena& arena_;
   Bin& bin_;
 };
 
-void CountObstacle(const Context& context, const Bin& bin, MoveObstacle obstacle) {
-  context.engine.last_move_obstacle = obstacle;
-  context.Count(bin.class_id, obstacle == MoveObstacle::kNoRoom
-                                  ? CacheCounter::kRelocationsWithoutRoom
-                                  : CacheCounter::kRelocationsBusy);
-}
+}  // namespace
 
 // The caller has begun to drain the page.
-bool FinishDrain(Context& context, Bin& bin, PageId page) {
-  Engine& engine = context.engine;
-  ++engine.page_moves_running;
-  const uint32_t chunk_count = engine.slabs.pages()[page].carved_chunks;
-  const MoveObstacle obstacle = PageDrain(context, bin).MoveAll(page, chunk_count);
-  --engine.page_moves_running;
-  if (obstacle != MoveObstacle::kNone) CountObstacle(context, bin, obstacle);
+bool PageMover::FinishDrain(Bin& bin, PageId page) {
+  ++status_.running;
+  const uint32_t chunk_count = slabs_.pages()[page].carved_chunks;
+  const MoveObstacle obstacle =
+      PageDrain(thread_, store_, slabs_, index_, bin).MoveAll(page, chunk_count);
+  --status_.running;
+  thread_.AddWork(chunk_count);
+  if (obstacle != MoveObstacle::kNone) {
+    status_.last_obstacle = obstacle;
+    thread_.Count(bin.class_id, obstacle == MoveObstacle::kNoRoom
+                                    ? CacheCounter::kRelocationsWithoutRoom
+                                    : CacheCounter::kRelocationsBusy);
+  }
 
   const LockGuard guard(bin.lock);
   if (!bin.chunks.EndDrain(page)) return false;
-  context.Count(bin.class_id, CacheCounter::kPagesVacated);
+  thread_.Count(bin.class_id, CacheCounter::kPagesVacated);
   return true;
 }
 
-}  // namespace
-
-bool VacatePage(Context& context, PageId page) {
-  Bin* const bin = context.engine.slabs.OwnerOf(page);
+bool PageMover::VacatePage(PageId page) {
+  Bin* const bin = slabs_.OwnerOf(page);
   if (bin == nullptr) return true;
   {
     const LockGuard guard(bin->lock);
-    const Page& state = context.engine.slabs.pages()[page];
+    const Page& state = slabs_.pages()[page];
     if (state.bin != bin->id || state.draining) return false;
     bin->chunks.BeginDrain(page);
   }
-  return FinishDrain(context, *bin, page);
+  return FinishDrain(*bin, page);
 }
 
-bool PackBin(Context& context, Bin& bin) {
+bool PageMover::PackBin(Bin& bin) {
   std::optional<PageId> first_tried;
   for (int attempt = 0; attempt < kPagesToTry; ++attempt) {
     std::optional<PageId> page;
@@ -177,20 +184,19 @@ bool PackBin(Context& context, Bin& bin) {
       bin.chunks.BeginDrain(*page);
     }
     if (!first_tried) first_tried = page;
-    const bool freed = FinishDrain(context, bin, *page);
+    const bool freed = FinishDrain(bin, *page);
     bin.last_pack_failed = !freed;
     if (freed) return true;
   }
-  bin.no_packing_before = context.now + 1;
+  bin.no_packing_before = thread_.now() + 1;
   return false;
 }
 
-bool PackAnyBin(Context& context, bool insist) {
-  Slabs& slabs = context.engine.slabs;
-  if (!slabs.any_spare_page()) return false;
-  for (const auto& bin : slabs.bins()) {
-    if (slabs.PagesOf(bin->class_id) == 0) continue;
-    if ((insist || bin->no_packing_before <= context.now) && PackBin(context, *bin)) return true;
+bool PageMover::PackAnyBin(bool insist) {
+  if (!slabs_.any_spare_page()) return false;
+  for (const auto& bin : slabs_.bins()) {
+    if (slabs_.PagesOf(bin->class_id) == 0) continue;
+    if ((insist || bin->no_packing_before <= thread_.now()) && PackBin(*bin)) return true;
   }
   return false;
 }

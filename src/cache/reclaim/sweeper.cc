@@ -1,7 +1,8 @@
-#include "cache/reclaim/sweep.h"
+#include "cache/reclaim/sweeper.h"
 
 #include <algorithm>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "cache/core/locked_chain.h"
@@ -12,16 +13,15 @@ namespace {
 constexpr uint64_t kChainsPerFlushStep = 32;
 constexpr size_t kSweepPrefetchDistance = 8;
 
-struct Suspect {
-  Item* item;
-  uint64_t hash;
-};
+// When expiries trickle in, nearly every page is due and nearly none is worth a writer's time.
+constexpr uint32_t kPoorSweepsPerTick = 256;
+
+}  // namespace
 
 // Lists the items that look expired, and returns how many it has looked at.
-size_t FindExpired(Context& context, Bin& bin, PageId id, size_t most_items,
-                   std::vector<Suspect>& suspects) {
-  Engine& engine = context.engine;
-  const Page& page = engine.slabs.pages()[id];
+size_t Sweeper::FindExpired(Bin& bin, PageId id, size_t most_items,
+                            std::vector<Suspect>& suspects) {
+  const Page& page = slabs_.pages()[id];
   const LockGuard guard(bin.lock);
   if (page.bin != bin.id) return 0;
 
@@ -34,61 +34,70 @@ size_t FindExpired(Context& context, Bin& bin, PageId id, size_t most_items,
     if (items == most_items) return items;
     ++items;
     auto& item = static_cast<Item&>(chunk);
-    if (const Tick expiry = item.expiry(); expiry > context.now) {
+    if (const Tick expiry = item.expiry(); expiry > thread_.now()) {
       earliest = std::min(earliest, expiry);
     } else {
-      suspects.push_back({&item, engine.hash(item.key())});
+      suspects.push_back({&item, index_.Hash(item.key())});
     }
   }
-  engine.due_pages.Set(id, earliest);
+  slabs_.due_pages().Set(id, earliest);
   return items;
 }
 
-bool FreeIfExpired(Context& context, const Suspect& suspect, CacheCounter reclaims) {
-  LockedChain chain(context, suspect.hash, reclaims);
+bool Sweeper::FreeIfExpired(const Suspect& suspect, CacheCounter reclaims) {
+  LockedChain chain(store_, suspect.hash, reclaims);
   Item& item = *suspect.item;
   if (!chain.Holds(item)) return false;
-  if (item.ExpiredAt(context.now)) {
+  if (item.ExpiredAt(thread_.now())) {
     chain.Remove(item, Departure::kExpired);
     return true;
   }
   // A thread whose clock was a moment behind has renewed it.
-  Slabs& slabs = context.engine.slabs;
-  const LockGuard guard(slabs.BinOf(item).lock);
-  context.engine.due_pages.Note(slabs.arena().PageOf(&item), item.expiry());
+  const LockGuard guard(slabs_.BinOf(item).lock);
+  slabs_.NoteExpiry(item);
   return false;
 }
 
-}  // namespace
-
-bool SweepFlushed(Context& context, CacheCounter reclaims) {
-  Engine& engine = context.engine;
-  if (!engine.flush.needs_sweep()) return false;
-  const uint64_t chain_width = ~uint64_t{0} / engine.index.chain_count() + 1;
-  const std::optional range = engine.flush.ClaimSweep(chain_width * kChainsPerFlushStep);
+bool Sweeper::SweepFlushed(CacheCounter reclaims) {
+  if (!flush_.needs_sweep()) return false;
+  const uint64_t chain_width = ~uint64_t{0} / index_.chain_count() + 1;
+  const std::optional range = flush_.ClaimSweep(chain_width * kChainsPerFlushStep);
   if (!range) return false;
   for (std::optional hash = range->first; hash && *hash <= range->last;) {
-    const LockedChain chain(context, *hash, reclaims);
-    hash = engine.index.NextChain(*hash);
+    const LockedChain chain(store_, *hash, reclaims);
+    hash = index_.NextChain(*hash);
   }
   return true;
 }
 
-SweepYield SweepPage(Context& context, PageId page, CacheCounter reclaims, size_t most_items) {
-  Bin* const bin = context.engine.slabs.OwnerOf(page);
+SweepYield Sweeper::SweepPage(PageId page, CacheCounter reclaims, size_t most_items) {
+  Bin* const bin = slabs_.OwnerOf(page);
   if (bin == nullptr) return {};
   std::vector<Suspect> suspects;
-  SweepYield yield{.checked = FindExpired(context, *bin, page, most_items, suspects)};
+  SweepYield yield{.checked = FindExpired(*bin, page, most_items, suspects)};
   if (reclaims == CacheCounter::kReclaimedByCrawler) {
-    context.Count(bin->class_id, CacheCounter::kCheckedByCrawler, yield.checked);
+    thread_.Count(bin->class_id, CacheCounter::kCheckedByCrawler, yield.checked);
   }
   for (size_t i = 0; i < suspects.size(); ++i) {
     if (i + kSweepPrefetchDistance < suspects.size()) {
-      context.engine.index.PrefetchBucket(suspects[i + kSweepPrefetchDistance].hash);
+      index_.PrefetchBucket(suspects[i + kSweepPrefetchDistance].hash);
     }
-    yield.freed += FreeIfExpired(context, suspects[i], reclaims) ? 1 : 0;
+    yield.freed += FreeIfExpired(suspects[i], reclaims) ? 1 : 0;
   }
   return yield;
+}
+
+bool Sweeper::SweepForRoom(bool insist) {
+  DuePages& due_pages = slabs_.due_pages();
+  const Tick now = thread_.now();
+  if (!due_pages.MayHaveAny(now)) return false;
+  if (std::exchange(poor_sweeps_at_, now) != now) poor_sweeps_ = 0;
+  if (!insist && poor_sweeps_ >= kPoorSweepsPerTick) return false;
+
+  const std::optional<PageId> page = due_pages.Next(now);
+  if (!page) return false;
+  if (!SweepPage(*page, CacheCounter::kReclaimedForRoom).rich()) ++poor_sweeps_;
+  return true;
 }
 
 }  // namespace larder
