@@ -1,7 +1,5 @@
 #include "net/udp_port.h"
 
-#include <sys/socket.h>
-
 #include <cerrno>
 #include <new>
 #include <utility>
@@ -17,6 +15,7 @@ constexpr int kDatagramsPerTurn = 16;
 UdpPort::UdpPort(WorkerResources& worker, const Listener& listener)
     : worker_(worker),
       peer_{.fd = listener.fd.get(), .transport = Transport::kUdp, .protocol = listener.protocol},
+      path_(peer_.fd),
       request_(kLargestDatagram),
       readiness_(worker.loop, [this] { OnReady(); }) {
   readiness_.WhileReadable(peer_.fd);
@@ -43,10 +42,9 @@ void UdpPort::OnReady() {
 }
 
 bool UdpPort::ReceiveRequest() {
-  address_size_ = SocketAddress::kCapacity;
-  const ssize_t size =
-      recvfrom(peer_.fd, request_.data(), request_.size(), 0, peer_.address.raw(), &address_size_);
+  const ssize_t size = path_.Receive(request_);
   if (size < 0) return false;
+  peer_.address = path_.client();
   const std::string_view datagram(request_.data(), static_cast<size_t>(size));
   worker_.counters.Add(NetworkCounter::kBytesRead, datagram.size());
   if (DatagramExchange::IsRequest(datagram)) {
@@ -57,9 +55,7 @@ bool UdpPort::ReceiveRequest() {
 
 bool UdpPort::SendReply() {
   for (std::string_view next; !(next = exchange_->Peek()).empty(); exchange_->Pop()) {
-    if (sendto(peer_.fd, next.data(), next.size(), 0, peer_.address.raw(), address_size_) < 0) {
-      return errno != EAGAIN;
-    }
+    if (path_.Send(next) < 0) return errno != EAGAIN;
     worker_.counters.Add(NetworkCounter::kBytesWritten, next.size());
   }
   return true;

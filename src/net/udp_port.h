@@ -8,6 +8,7 @@
 #include "larder/net/listener.h"
 #include "net/connection.h"
 #include "net/datagram.h"
+#include "net/return_path.h"
 
 namespace larder {
 
@@ -24,7 +25,7 @@ class UdpPort {
 
   WorkerResources& worker_;
   Peer peer_;
-  socklen_t address_size_ = 0;
+  ReturnPath path_;
   std::vector<char> request_;
   std::optional<DatagramExchange> exchange_;
   bool awaits_request_ = true;
