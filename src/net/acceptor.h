@@ -27,23 +27,26 @@ class Acceptor {
   bool accepting() const { return !paused_; }
 
  private:
-  struct Door {
-    Door(Acceptor& acceptor, const Listener& socket, EventLoop& loop)
-        : listener(socket), event(loop, [&] { acceptor.AcceptFrom(socket); }) {}
+  struct Backlog {
+    Backlog(Acceptor& acceptor, const Listener& socket, EventLoop& loop)
+        : listener(socket), event(loop, [this, &acceptor] { acceptor.AcceptFrom(*this); }) {}
 
     const Listener& listener;
     Event event;
+    // A client inherits the options that the listener had when it connected. Those that were
+    // waiting before the server started, as on a socket from systemd, must be given their own.
+    bool has_early_clients = listener.transport == Transport::kTcp;
   };
 
-  void AcceptFrom(const Listener& listener);
+  void AcceptFrom(Backlog& backlog);
   void Reject(const AcceptedSocket& client);
-  bool MustWaitForPlace() const;
+  bool MustWaitForSlot() const;
   void Pause();
   void TryToResume();
 
   NetworkState& shared_;
   const std::function<void(AcceptedSocket)> hand_over_;
-  std::deque<Door> doors_;
+  std::deque<Backlog> backlogs_;
   Event retry_;
   Relaxed<bool> paused_ = false;
   Nanoseconds paused_at_{};
