@@ -6,6 +6,7 @@
 #include <sysexits.h>
 #include <systemd/sd-daemon.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdint>
 #include <cstdlib>
@@ -16,6 +17,7 @@
 namespace larder {
 namespace {
 
+constexpr std::chrono::microseconds kLongestWatchdogInterval = std::chrono::seconds(1);
 constexpr std::chrono::microseconds kTimeoutExtension = std::chrono::seconds(60);
 
 // A failure is ignored: nothing can be done about it, and systemd has time-outs.
@@ -76,9 +78,9 @@ void NotifyProgress(std::string_view status) {
 }
 
 std::optional<std::chrono::microseconds> WatchdogInterval() {
-  uint64_t patience = 0;
-  if (sd_watchdog_enabled(/*unset_environment=*/0, &patience) <= 0) return std::nullopt;
-  return std::chrono::microseconds(patience / 2);
+  uint64_t timeout = 0;
+  if (sd_watchdog_enabled(/*unset_environment=*/0, &timeout) <= 0) return std::nullopt;
+  return std::min(std::chrono::microseconds(timeout / 4), kLongestWatchdogInterval);
 }
 
 void NotifyAlive() { SendNotice("WATCHDOG=1"); }

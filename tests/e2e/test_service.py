@@ -17,6 +17,7 @@ from support import AS_ROOT, LARDER, PATIENCE, Status, TextClient, run_program, 
 from support.host import (ServiceManager, free_port, has_ended, on_both_io_paths, process_status,
                           threads)
 from support.login import plain_login, sasl_environment, text_login, write_users
+from support.pausing import frozen_thread
 from support.tls import Authority, server_name
 
 # LeakSanitizer traces the process at its exit, which the sandbox forbids.
@@ -53,6 +54,14 @@ def test_the_watchdog_is_fed(start_larder, manager):
     start_larder(env=manager.env | {"WATCHDOG_USEC": 100_000})
     manager.await_notice("READY")
     assert [manager.await_notice("WATCHDOG")["WATCHDOG"] for _ in range(3)] == ["1"] * 3
+
+
+def test_a_stall_costs_the_watchdog_only_its_own_length(start_larder, manager):
+    server = start_larder(env=manager.env | {"WATCHDOG_USEC": 3600_000_000})
+    manager.await_notice("WATCHDOG")
+    with frozen_thread(server, "worker"):
+        wait_until(lambda: manager.is_silent_for(2), "the notices to stop")
+    assert manager.await_notice("WATCHDOG")
 
 
 def test_socket_activation(start_larder, tmp_path):

@@ -37,7 +37,8 @@ void NotifyStopping();
 // while. To be called every few seconds for as long as the work advances.
 void NotifyProgress(std::string_view status);
 
-// How often to call NotifyAlive, if the unit has a watchdog: half of its patience.
+// How often to call NotifyAlive while the server is healthy, if the unit has a watchdog. That is
+// far more often than systemd asks, so that only a stall of about its whole timeout is fatal.
 std::optional<std::chrono::microseconds> WatchdogInterval();
 void NotifyAlive();
 

@@ -2,6 +2,7 @@
 
 import os
 import re
+import select
 import socket
 import struct
 from pathlib import Path
@@ -60,6 +61,10 @@ class ServiceManager:
 
     def __exit__(self, *_):
         self._sock.close()
+
+    def is_silent_for(self, seconds):
+        """Waits that long for a notice, and throws it away."""
+        return not (select.select([self._sock], [], [], seconds)[0] and self._sock.recv(4096))
 
     def await_notice(self, name):
         """The next notice that sets `name`, as a dict."""
