@@ -23,7 +23,7 @@ namespace {
 // Allowed with any arguments. A name that this architecture lacks is skipped.
 constexpr const char* kAllowedCalls =
     // Memory.
-    "brk madvise mremap munmap "
+    "brk madvise mlock2 mremap munlock munmap "
     // Threads, signals and the end.
     "exit exit_group futex getpid gettid membarrier restart_syscall rseq rt_sigaction "
     "rt_sigprocmask rt_sigreturn rt_sigtimedwait sched_getaffinity sched_yield set_robust_list "
@@ -33,7 +33,7 @@ constexpr const char* kAllowedCalls =
     "getrlimit getrusage gettimeofday getuid nanosleep sysinfo time uname "
     // Event loops.
     "epoll_create1 epoll_ctl epoll_pwait epoll_pwait2 epoll_wait eventfd2 io_uring_enter "
-    "io_uring_register pipe2 poll ppoll pselect6 select timerfd_create timerfd_settime "
+    "pipe2 poll ppoll pselect6 select timerfd_create timerfd_settime "
     // Sockets that exist.
     "accept accept4 getpeername getsockname getsockopt recvfrom recvmmsg recvmsg setsockopt "
     "shutdown "

@@ -1,5 +1,7 @@
 #include "net/socket_io.h"
 
+#include <glog/logging.h>
+
 #include <cerrno>
 
 #include "larder/base/socket_message.h"
@@ -29,20 +31,29 @@ IoResult MoveBytes(Direction direction, int fd, std::span<const iovec> parts) {
   return ResultOf(direction, count < 0 ? -errno : count);
 }
 
-BatchedIo::BatchedIo(bool tries_io_uring) : ring_(tries_io_uring ? SocketRing::Open() : nullptr) {}
+BatchedIo::BatchedIo(bool tries_io_uring, bool ring_may_send)
+    : ring_(tries_io_uring ? SocketRing::Open(ring_may_send) : nullptr),
+      ring_may_send_(ring_may_send) {}
 
 BatchedIo::~BatchedIo() = default;
 
 void BatchedIo::Move(Direction direction, std::span<Transfer> transfers) {
   // For one transfer, a ring is only a detour.
-  if (ring_ && transfers.size() > 1) {
-    transfers = transfers.subspan(ring_->Move(direction, transfers));
-    if (!transfers.empty()) ring_.reset();
+  if (ring_ && transfers.size() > 1 && (ring_may_send_ || direction == Direction::kReceive)) {
+    const SocketRing::Progress progress = ring_->Move(direction, transfers);
+    transfers = transfers.subspan(progress.transfers);
+    if (progress.fatal_error != 0) AbandonRing(progress.fatal_error);
   }
   for (Transfer& transfer : transfers) {
     transfer.result =
         MoveBytes(direction, transfer.fd, {transfer.parts.data(), transfer.part_count});
   }
+}
+
+void BatchedIo::AbandonRing(int error) {
+  ring_.reset();
+  errno = error;
+  PLOG(WARNING) << "a worker goes on without io_uring, which has failed";
 }
 
 }  // namespace larder

@@ -40,7 +40,8 @@ class BatchedIo {
  public:
   static constexpr size_t kMostTransfers = 16;
 
-  explicit BatchedIo(bool tries_io_uring);
+  // See NetworkSettings for the two switches.
+  explicit BatchedIo(bool tries_io_uring, bool ring_may_send = true);
   ~BatchedIo();
 
   bool uses_io_uring() const { return ring_ != nullptr; }
@@ -49,7 +50,10 @@ class BatchedIo {
   void Move(Direction direction, std::span<Transfer> transfers);
 
  private:
+  void AbandonRing(int error);
+
   std::unique_ptr<SocketRing> ring_;
+  const bool ring_may_send_;
 };
 
 }  // namespace larder

@@ -12,14 +12,18 @@ namespace larder {
 // An io_uring that can only receive and send, BatchedIo::kMostTransfers at a time.
 class SocketRing {
  public:
-  // Returns null if the kernel forbids io_uring, or larder was built without liburing.
-  static std::unique_ptr<SocketRing> Open();
+  struct Progress {
+    size_t transfers = 0;  // This many, from the first, have their result. The rest will never run.
+    int fatal_error = 0;   // If this errno value is not 0, the ring must be destroyed.
+  };
+
+  // Returns null if the kernel forbids io_uring, or larder was built without liburing. Unless
+  // `may_send`, the kernel refuses this ring all but receives, for good.
+  static std::unique_ptr<SocketRing> Open(bool may_send);
 
   virtual ~SocketRing() = default;
 
-  // Returns how many transfers, from the first, have their result. Unless that is all of them,
-  // destroy the ring: the rest must never run later, when their buffers have other owners.
-  virtual size_t Move(Direction direction, std::span<Transfer> transfers) = 0;
+  virtual Progress Move(Direction direction, std::span<Transfer> transfers) = 0;
 };
 
 }  // namespace larder

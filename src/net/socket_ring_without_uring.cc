@@ -2,6 +2,6 @@
 
 namespace larder {
 
-std::unique_ptr<SocketRing> SocketRing::Open() { return nullptr; }
+std::unique_ptr<SocketRing> SocketRing::Open(bool /*may_send*/) { return nullptr; }
 
 }  // namespace larder

@@ -41,7 +41,7 @@ Result<std::unique_ptr<Worker>> Worker::Create(NetworkState& shared,
 
 Worker::Worker(NetworkState& shared, EventLoop loop, std::unique_ptr<SessionFactory> sessions)
     : resources_{.shared = shared, .loop = std::move(loop), .sessions = std::move(sessions)},
-      io_(shared.settings.tries_io_uring),
+      io_(shared.settings.tries_io_uring, shared.settings.ring_may_send),
       uses_io_uring_(io_.uses_io_uring()),
       stream_timer_(resources_.loop, [this] { WakeStreams(); }),
       housekeeping_timer_(resources_.loop, [this] { DoHousekeeping(); }) {}

@@ -63,6 +63,7 @@ NetworkSettings NetworkSettingsFor(const Options& options) {
   NetworkSettings settings{
       .workers = static_cast<size_t>(options.threads),
       .tries_io_uring = options.io_uring,
+      .ring_may_send = !options.drop_privileges,
       .connection_limit = static_cast<size_t>(options.conn_limit),
       .rejection = options.maxconns_fast ? "ERROR Too many open connections\r\n" : "",
       .idle_timeout = std::chrono::seconds(options.idle_timeout)};

@@ -59,6 +59,7 @@ SettingsByName SettingsFrom(const std::string& flags) {
   add("mode", listen.unix_mode);
   add("workers", network.workers);
   add("io_uring", network.tries_io_uring);
+  add("ring_sends", network.ring_may_send);
   add("connections", network.connection_limit);
   add("rejects", !network.rejection.empty());
   add("idle", network.idle_timeout.count());
@@ -87,31 +88,33 @@ std::string ChangedBy(const std::string& flags) {
 
 TEST(SettingsTest, EachOptionChangesWhatItNamesAndNothingElse) {
   const std::vector<std::pair<std::string, std::string>> cases = {
-      {"-m 128 -I 2m", "item=2097152 memory=134217728"},
-      {"-L -M -C", "cas=false evicts=false populates=true"},
-      {"-o expirezero_does_not_evict,track_sizes", "evicts_immortal=false sizes=true"},
-      {"-o hashpower=20,no_hashexpand", "hash_power=20 index_grows=false"},
-      {"-t 7 -c 99", "connections=99 workers=7 writers=7"},
-      {"-U 5", "tcp=5 udp=5"},
-      {"-s socket -a 0660", "mode=432 path=socket"},
-      {"--io-uring=off", "io_uring=false"},
-      {"-o idle_timeout=9,read_buf_mem_limit=2", "idle=9 input_budget=2097152"},
-      {"-F -W", "flush=false watch=false"},
-      {"-X -A", "listings=false shutdown=true"},
-      {"-o slab_automove=0", "automove=false"},
-      {"-o no_modern",
-       "automove=false crawler=false page_moves=false rejects=false segmented=false"},
-      {"-o ssl_min_version=tlsv1.3,ssl_verify_mode=2", "tls_1_3_only=true tls_requires=true"},
-      {"-o slab_sizes=128-1024", "chunks=128,1024..524288"},
-      {"-f 2 -o slab_chunk_max=16", "chunks=96,192..16384"},
-      // These act because they are given, though they name memcached's defaults.
-      {"-f 1.25", "chunks=96,120..524288"},
-      {"-n 48", "chunks=96,120..524288"},
-      {"-R 20", "turn=20"},
-      {"-D :", "prefixes=:"},
-      {"-o hot_lru_pct=20,warm_max_factor=2", "hot=20 warm_age=2"},
-      {"-o warm_lru_pct=40,hot_max_factor=0.2", "hot_age=0.2 warm=40"},
-      {"-o temporary_ttl=61", "temporary=61"},
+    {"-m 128 -I 2m", "item=2097152 memory=134217728"},
+    {"-L -M -C", "cas=false evicts=false populates=true"},
+    {"-o expirezero_does_not_evict,track_sizes", "evicts_immortal=false sizes=true"},
+    {"-o hashpower=20,no_hashexpand", "hash_power=20 index_grows=false"},
+    {"-t 7 -c 99", "connections=99 workers=7 writers=7"},
+    {"-U 5", "tcp=5 udp=5"},
+    {"-s socket -a 0660", "mode=432 path=socket"},
+    {"--io-uring=off", "io_uring=false"},
+#if LARDER_HAS_SECCOMP
+    {"-o drop_privileges", "ring_sends=false"},
+#endif
+    {"-o idle_timeout=9,read_buf_mem_limit=2", "idle=9 input_budget=2097152"},
+    {"-F -W", "flush=false watch=false"},
+    {"-X -A", "listings=false shutdown=true"},
+    {"-o slab_automove=0", "automove=false"},
+    {"-o no_modern", "automove=false crawler=false page_moves=false rejects=false segmented=false"},
+    {"-o ssl_min_version=tlsv1.3,ssl_verify_mode=2", "tls_1_3_only=true tls_requires=true"},
+    {"-o slab_sizes=128-1024", "chunks=128,1024..524288"},
+    {"-f 2 -o slab_chunk_max=16", "chunks=96,192..16384"},
+    // These act because they are given, though they name memcached's defaults.
+    {"-f 1.25", "chunks=96,120..524288"},
+    {"-n 48", "chunks=96,120..524288"},
+    {"-R 20", "turn=20"},
+    {"-D :", "prefixes=:"},
+    {"-o hot_lru_pct=20,warm_max_factor=2", "hot=20 warm_age=2"},
+    {"-o warm_lru_pct=40,hot_max_factor=0.2", "hot_age=0.2 warm=40"},
+    {"-o temporary_ttl=61", "temporary=61"},
   };
   for (const auto& [flags, changes] : cases) EXPECT_EQ(ChangedBy(flags), changes) << flags;
 }

@@ -15,7 +15,8 @@ struct SandboxSettings {
 // another, making a network socket, mapping executable memory, changing identity.
 //
 // Rings of io_uring must exist by now. The filter cannot see what is submitted to them, so their
-// owner has to restrict them (IORING_REGISTER_RESTRICTIONS) to the operations that it uses.
+// owner has to restrict them (IORING_REGISTER_RESTRICTIONS) to operations that the filter allows
+// with any flags. That rules out sends.
 Status EnterSandbox(const SandboxSettings& settings);
 
 }  // namespace larder

@@ -27,6 +27,9 @@ struct NetworkState;
 struct NetworkSettings {
   size_t workers = 1;
   bool tries_io_uring = true;
+  // False in a sandbox. Nothing can limit the flags of a ring's sends, and with MSG_FASTOPEN a send
+  // can open a connection to any host.
+  bool ring_may_send = true;
 
   size_t connection_limit = 1024;
   // What a client beyond the limit is told. Empty: it waits in the backlog instead.
