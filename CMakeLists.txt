@@ -10,7 +10,7 @@ include(cmake/Compiler.cmake)
 include(cmake/Libraries.cmake)
 include(cmake/Parts.cmake)
 
-set(LARDER_PARTS base compress cache protocol insight snapshot net command security host config monitor
+set(LARDER_PARTS base flash compress cache protocol insight snapshot net command security host config monitor
                  server ctl)
 foreach(part IN ITEMS ${LARDER_PARTS})
   add_subdirectory(src/${part})

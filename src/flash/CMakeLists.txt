@@ -1,0 +1,1 @@
+larder_part(flash USES larder_base Library::uring Library::xxhash)
