@@ -137,7 +137,7 @@ Status RestoreItems(SnapshotReader& reader, const Calendar& calendar, Cache& cac
     LARDER_RETURN_IF_ERROR(more);
     if (!*more) return {};
     const ItemAttributes attributes = AttributesOf(record, reader.header(), calendar);
-    if (attributes.expiry <= calendar.now()) continue;
+    if (attributes.expiry <= calendar.now() || record.on_flash || record.compressed) continue;
     LARDER_RETURN_IF_ERROR(RestoreItem(record, attributes, reader, accessor));
   }
 }

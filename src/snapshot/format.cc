@@ -29,8 +29,8 @@ Result<SnapshotFinding> Identify(const SnapshotSource& source) {
 
   const char* in = preamble.data() + kMagic.size();
   const auto version = Get<uint32_t>(in);
-  if (version < kVersion) return Damaged("there is no format 0");
-  if (version > kVersion) {
+  if (version < kPlainVersion) return Damaged("there is no format 0");
+  if (version > kVersionWithAttachments) {
     return SnapshotFinding{SnapshotCondition::kNewer,
                            fmt::format("is a snapshot of the newer format {}", version)};
   }

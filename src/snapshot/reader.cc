@@ -80,7 +80,7 @@ Result<SnapshotFinding> VerifySnapshot(const SnapshotSource& source, VerifyProgr
 
 SnapshotReader::SnapshotReader(SnapshotSource source)
     : source_(std::move(source)),
-      offset_(format::kPreambleSize),
+      offset_(format::kMagic.size()),
       checksum_(format::kFirstSeed),
       block_(format::kMaxPayloadSize) {}
 
@@ -133,16 +133,43 @@ Status SnapshotReader::ReadBlock() {
 }
 
 Status SnapshotReader::ReadHeader() {
+  std::array<char, sizeof(uint32_t)> version{};
+  LARDER_RETURN_IF_ERROR(ReadExactly(version));
+  const char* in = version.data();
+  has_attachments_ = format::Get<uint32_t>(in) == format::kVersionWithAttachments;
+
   LARDER_RETURN_IF_ERROR(ReadBlock());
   if (unread_.size() < format::kHeaderSize) return Malformed("header");
-  const char* in = Take(format::kHeaderSize).data();
+  in = Take(format::kHeaderSize).data();
   header_.saved_at_ms = format::Get<int64_t>(in);
   header_.cas_ceiling = format::Get<uint64_t>(in);
   header_.flush_at_ms = format::Get<int64_t>(in);
   if (!IsSnapshotDate(header_.saved_at_ms) || !IsSnapshotDate(header_.flush_at_ms)) {
     return Malformed("header");
   }
-  return {};
+  return has_attachments_ ? ReadAttachments() : Status();
+}
+
+Status SnapshotReader::ReadAttachments() {
+  while (true) {
+    if (unread_.empty()) LARDER_RETURN_IF_ERROR(ReadBlock());
+    if (static_cast<uint8_t>(unread_.front()) == format::kEndOfAttachments) break;
+    if (unread_.size() < format::kAttachmentHeadSize) return Malformed("attachment");
+    const char* in = Take(format::kAttachmentHeadSize).data();
+    const SnapshotAttachment kind{format::Get<uint8_t>(in)};
+    value_missing_ = format::Get<uint32_t>(in);
+    if (kind > SnapshotAttachment::kDictionaries || header_.attachments.contains(kind) ||
+        value_missing_ > kMaxSnapshotAttachmentSize) {
+      return Malformed("attachment");
+    }
+    std::string& bytes = header_.attachments[kind] = TakePiece();
+    while (value_missing_ > 0) {
+      LARDER_RETURN_IF_ERROR(ReadBlock());
+      bytes += TakePiece();
+    }
+  }
+  Take(sizeof format::kEndOfAttachments);
+  return header_.attachments.empty() ? Malformed("attachment") : Status();
 }
 
 Status SnapshotReader::ReadTrailer() {
@@ -158,8 +185,9 @@ Status SnapshotReader::ReadTrailer() {
 }
 
 Status SnapshotReader::ReadRecord(SnapshotRecord& record) {
-  if (unread_.size() < format::kRecordHeadSize) return Malformed("record");
-  const char* in = Take(format::kRecordHeadSize).data();
+  const size_t head_size = format::kRecordHeadSize + (has_attachments_ ? format::kFormSize : 0);
+  if (unread_.size() < head_size) return Malformed("record");
+  const char* in = Take(head_size).data();
   const size_t key_size = format::Get<uint8_t>(in);
   const unsigned marks = format::Get<uint8_t>(in);
   record.value_size = format::Get<uint32_t>(in);
@@ -168,8 +196,12 @@ Status SnapshotReader::ReadRecord(SnapshotRecord& record) {
   record.cas = format::Get<uint64_t>(in);
   record.expires_at_ms = format::Get<int64_t>(in);
   UnpackMarks(marks, record);
-  if (key_size > kMaxKeySize || (marks & format::kReservedMark) != 0 ||
-      record.value_size > kMaxSnapshotValueSize || !IsSnapshotDate(record.expires_at_ms) ||
+  const unsigned form = has_attachments_ ? format::Get<uint8_t>(in) : 0;
+  record.on_flash = (form & format::kOnFlashForm) != 0;
+  record.compressed = (form & format::kCompressedForm) != 0;
+  if (key_size > kMaxKeySize || form > (format::kOnFlashForm | format::kCompressedForm) ||
+      (marks & format::kReservedMark) != 0 || record.value_size > kMaxSnapshotValueSize ||
+      !IsSnapshotDate(record.expires_at_ms) ||
       unread_.size() < key_size + std::min(record.value_size, kWholeSnapshotValueSize)) {
     return Malformed("record");
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <string>
+#include <tuple>
 #include <utility>
 
 #include "larder/base/copy_bytes.h"
@@ -31,27 +32,45 @@ uint8_t PackMarks(const SnapshotRecord& record) {
 
 SnapshotWriter::SnapshotWriter(SnapshotSink sink, const SnapshotHeader& header)
     : sink_(std::move(sink)),
+      has_attachments_(!header.attachments.empty()),
       block_(format::kBlockHeadSize + format::kMaxPayloadSize),
       used_(format::kBlockHeadSize),
       checksum_(format::kFirstSeed) {
   std::array<char, format::kPreambleSize> preamble{};
   char* out = CopyBytes(format::kMagic, preamble.data());
-  format::Put(out, format::kVersion);
+  format::Put(out, has_attachments_ ? format::kVersionWithAttachments : format::kPlainVersion);
   Emit({preamble.data(), preamble.size()});
 
   out = Claim(format::kHeaderSize);
   format::Put(out, ClampDate(header.saved_at_ms));
   format::Put(out, header.cas_ceiling);
   format::Put(out, ClampDate(header.flush_at_ms));
+  if (has_attachments_) AddAttachments(header);
+}
+
+void SnapshotWriter::AddAttachments(const SnapshotHeader& header) {
+  for (const auto& [kind, bytes] : header.attachments) {
+    if (bytes.size() > kMaxSnapshotAttachmentSize) std::ignore = Fail("an attachment is too large");
+    char* out = Claim(format::kAttachmentHeadSize);
+    format::Put(out, static_cast<uint8_t>(kind));
+    format::Put(out, static_cast<uint32_t>(bytes.size()));
+    AddBytes(bytes);
+  }
+  char* out = Claim(sizeof format::kEndOfAttachments);
+  format::Put(out, format::kEndOfAttachments);
 }
 
 Status SnapshotWriter::Add(const SnapshotRecord& record) {
   if (value_missing_ > 0) return Fail("a value is incomplete");
   if (record.key.empty() || record.key.size() > kMaxKeySize) return Fail("a key has a bad size");
   if (record.value_size > kMaxSnapshotValueSize) return Fail("a value is too large");
+  const unsigned form = (record.on_flash ? format::kOnFlashForm : 0) |
+                        (record.compressed ? format::kCompressedForm : 0);
+  if (form != 0 && !has_attachments_) return Fail("a record lacks its attachment");
 
-  char* out = Claim(format::kRecordHeadSize + record.key.size(),
-                    std::min(record.value_size, kWholeSnapshotValueSize));
+  char* out = Claim(
+      format::kRecordHeadSize + (has_attachments_ ? format::kFormSize : 0) + record.key.size(),
+      std::min(record.value_size, kWholeSnapshotValueSize));
   format::Put(out, static_cast<uint8_t>(record.key.size()));
   format::Put(out, PackMarks(record));
   format::Put(out, static_cast<uint32_t>(record.value_size));
@@ -59,6 +78,7 @@ Status SnapshotWriter::Add(const SnapshotRecord& record) {
   format::Put(out, record.idle_seconds);
   format::Put(out, record.cas);
   format::Put(out, ClampDate(record.expires_at_ms));
+  if (has_attachments_) format::Put(out, static_cast<uint8_t>(form));
   CopyBytes(record.key, out);
   ++records_;
   value_missing_ = record.value_size;
@@ -68,13 +88,17 @@ Status SnapshotWriter::Add(const SnapshotRecord& record) {
 Status SnapshotWriter::AddPiece(std::string_view piece) {
   if (piece.size() > value_missing_) return Fail("a value is longer than declared");
   value_missing_ -= piece.size();
-  while (!piece.empty()) {
-    if (used_ == block_.size()) EmitBlock();
-    const std::string_view part = piece.substr(0, block_.size() - used_);
-    CopyBytes(part, Claim(part.size()));
-    piece.remove_prefix(part.size());
-  }
+  AddBytes(piece);
   return status_;
+}
+
+void SnapshotWriter::AddBytes(std::string_view bytes) {
+  while (!bytes.empty()) {
+    if (used_ == block_.size()) EmitBlock();
+    const std::string_view part = bytes.substr(0, block_.size() - used_);
+    CopyBytes(part, Claim(part.size()));
+    bytes.remove_prefix(part.size());
+  }
 }
 
 Status SnapshotWriter::Finish() {

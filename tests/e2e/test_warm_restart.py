@@ -310,7 +310,7 @@ def test_a_strangers_file_is_moved_and_the_log_says_where(start, start_memcached
         memcached.connect().set("jam", "plum")
         assert memcached.stop(signal.SIGUSR1) == 0
     else:
-        snapshot.write_bytes(FORMAT_1.read_bytes().replace(b"\n\n\1", b"\n\n\2"))
+        snapshot.write_bytes(FORMAT_1.read_bytes().replace(b"\n\n\1", b"\n\n\3"))
     original = snapshot.read_bytes()
 
     server = start()

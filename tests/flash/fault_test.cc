@@ -1,4 +1,4 @@
-#include <glog/logging.h>
+#include <sstream>
 
 #include "tests/flash/flash_testing.h"
 
@@ -9,26 +9,21 @@ using std::chrono::seconds;
 using testing::ElementsAre;
 using testing::HasSubstr;
 
-class FlashFaultTest : public FlashLogTest, private google::LogSink {
+class FlashFaultTest : public FlashLogTest {
  protected:
-  FlashFaultTest() { google::AddLogSink(this); }
-  ~FlashFaultTest() override { google::RemoveLogSink(this); }
+  FlashFaultTest() { testing::internal::CaptureStderr(); }
+  ~FlashFaultTest() override { testing::internal::GetCapturedStderr(); }
 
-  std::vector<std::string> Lines() {
-    const std::lock_guard lock(mutex_);
-    return lines_;
+  // What has been logged about the disk since the last call.
+  static std::vector<std::string> Lines() {
+    std::istringstream log(testing::internal::GetCapturedStderr());
+    testing::internal::CaptureStderr();
+    std::vector<std::string> lines;
+    for (std::string line; std::getline(log, line);) {
+      if (line.find("flash file fake") != std::string::npos) lines.push_back(line);
+    }
+    return lines;
   }
-
- private:
-  void send(google::LogSeverity /*severity*/, const char* /*path*/, const char* /*file*/,
-            int /*line*/, const google::LogMessageTime& /*time*/, const char* message,
-            size_t size) override {
-    const std::lock_guard lock(mutex_);
-    lines_.emplace_back(message, size);
-  }
-
-  std::mutex mutex_;
-  std::vector<std::string> lines_;
 };
 
 TEST_F(FlashFaultTest, AnyFlippedByteIsNoticed) {
@@ -67,7 +62,7 @@ TEST_F(FlashFaultTest, FailedAndShortReadsAreMisses) {
 
   clock_.Advance(seconds(61));
   EXPECT_EQ(Read(location), std::nullopt);
-  EXPECT_EQ(Lines().size(), 2);
+  EXPECT_EQ(Lines().size(), 1);
 }
 
 TEST_F(FlashFaultTest, ShortWritesAreCompleted) {

@@ -15,11 +15,11 @@ namespace larder {
 namespace {
 
 // Makes a block of each stretch between two '|', since no search would find a right checksum.
-std::string Sealed(std::string_view payloads) {
+std::string Sealed(uint32_t version, std::string_view payloads) {
   namespace format = snapshot_format;
   std::array<char, format::kBlockHeadSize> head{};
   char* out = head.data();
-  format::Put(out, format::kVersion);
+  format::Put(out, version);
   std::string file = std::string(format::kMagic).append(head.data(), out);
   for (uint64_t checksum = format::kFirstSeed; !payloads.empty();) {
     const std::string_view payload = payloads.substr(0, payloads.find('|'));
@@ -84,9 +84,13 @@ Status CheckLoading(std::string_view file, const SavedValues& saved) {
 
 }  // namespace
 
-// The input is an 'S' and the payloads of blocks, or any other byte and a whole file.
+// The input is an 'S' and the payloads of blocks of format 1, a 'T' and those of format 2, or any
+// other byte and a whole file.
 Status FuzzSnapshot(std::string_view input) {
-  const std::string file = TakeChoice(input) == 'S' ? Sealed(Inflate(input)) : std::string(input);
+  const auto choice = TakeChoice(input);
+  const std::string file = choice == 'S' || choice == 'T'
+                               ? Sealed(choice == 'S' ? 1 : 2, Inflate(input))
+                               : std::string(input);
   const Result<SnapshotFinding> finding = VerifySnapshot(SnapshotInMemory(file), [](uint64_t) {});
   LARDER_RETURN_IF_ERROR(finding);
   LARDER_RETURN_IF_ERROR(CheckPrintable(finding->description));

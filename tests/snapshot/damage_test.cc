@@ -21,7 +21,7 @@ std::string SmallPayload() {
 // A file whose checksums are right, whatever the blocks hold.
 std::string Sealed(const std::vector<std::string>& payloads) {
   std::string bytes(format::kMagic);
-  bytes.append("\1\0\0\0", sizeof(format::kVersion));
+  bytes.append("\1\0\0\0", sizeof(format::kPlainVersion));
   uint64_t checksum = format::kFirstSeed;
   for (const std::string& payload : payloads) {
     std::string head(format::kBlockHeadSize, 0);

@@ -201,5 +201,36 @@ TEST(SnapshotFormat1, TheKeptFileHoldsWhatItAlwaysHas) {
   EXPECT_EQ(SnapshotOf(records, header), kept);
 }
 
+TEST(SnapshotFormat2, TheKeptFileIsReadAndWrittenAsItWas) {
+  const SnapshotHeader header = {.saved_at_ms = 1'767'225'600'000,
+                                 .cas_ceiling = 1024,
+                                 .attachments = {{SnapshotAttachment::kFlash, "pages"},
+                                                 {SnapshotAttachment::kDictionaries, ""}}};
+  const std::vector<SnapshotRecord> records = {
+      {.key = "stub", .value_size = 12, .value = "its location", .cas = 1, .on_flash = true},
+      {.key = "packed", .value_size = 4, .value = "tiny", .cas = 2, .compressed = true},
+      {.key = "jam", .value_size = 4, .value = "plum", .flags = 7, .cas = 3},
+  };
+  const std::string kept = ContentsOf(LARDER_SOURCE_DIR "/tests/snapshot/format-2.snapshot");
+  ExpectToHold(kept, records, header);
+  EXPECT_EQ(SnapshotOf(records, header), kept);
+}
+
+TEST(SnapshotFormat2, AttachmentsMayEndAnywhereInABlock) {
+  const std::vector<SnapshotRecord> records = {RecordOf("jam", "plum")};
+  for (size_t size = 512 * kKiB - 50; size < 512 * kKiB - 20; ++size) {
+    const SnapshotHeader header = {
+        .attachments = {{SnapshotAttachment::kFlash, std::string(size, 'f')},
+                        {SnapshotAttachment::kDictionaries, "words"}}};
+    ExpectToHold(SnapshotOf(records, header), records, header);
+  }
+}
+
+TEST(SnapshotFormat2, AStubNeedsAnAttachment) {
+  std::string bytes;
+  SnapshotWriter writer(AppendingTo(bytes), {});
+  EXPECT_FALSE(writer.Add({.key = "stub", .on_flash = true}).ok());
+}
+
 }  // namespace
 }  // namespace larder

@@ -104,10 +104,10 @@ TEST_F(SnapshotFileTest, MovesEachStrangerToANameOfItsOwn) {
   EXPECT_THAT(Start(SnapshotCondition::kForeign), HasSubstr("moved to " + PathOf("cache.aside:")));
 
   std::string newer = sound_;
-  newer[snapshot_format::kMagic.size()] = 2;
+  newer[snapshot_format::kMagic.size()] = 3;
   Plant(newer);
   EXPECT_THAT(Start(SnapshotCondition::kNewer),
-              HasSubstr("format 2, and was moved to " + PathOf("cache.aside-2")));
+              HasSubstr("format 3, and was moved to " + PathOf("cache.aside-2")));
   EXPECT_EQ(ContentsOf(PathOf("cache.aside")), "somebody's notes");
   EXPECT_EQ(ContentsOf(PathOf("cache.aside-2")), newer);
 }

@@ -1,6 +1,6 @@
-// Reading takes one block of memory whatever the input declares, and shows no byte before its
-// block's checksum has been checked. Only the end proves that nothing is missing, so run
-// VerifySnapshot before using any record.
+// Beside the attachments, reading takes one block of memory whatever the input declares. It shows
+// no byte before its block's checksum has been checked. Only the end proves that nothing is
+// missing, so run VerifySnapshot before using any record.
 
 #ifndef LARDER_SNAPSHOT_READER_H_
 #define LARDER_SNAPSHOT_READER_H_
@@ -49,6 +49,7 @@ class SnapshotReader {
   Status ReadExactly(std::span<char> out);
   Status ReadBlock();
   Status ReadHeader();
+  Status ReadAttachments();
   Status ReadTrailer();
   Status ReadRecord(SnapshotRecord& record);
   std::string_view Take(size_t size);
@@ -65,6 +66,7 @@ class SnapshotReader {
   std::vector<char> key_;    // Keeps the key of a value that outlasts its block.
   size_t value_missing_ = 0;
   uint64_t records_ = 0;
+  bool has_attachments_ = false;
   bool ended_ = false;
 };
 

@@ -5,6 +5,8 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <map>
+#include <string>
 #include <string_view>
 
 #include "larder/base/numbers.h"
@@ -22,10 +24,16 @@ inline constexpr uint8_t kMaxSnapshotHits = 3;
 // lets a date be converted to nanoseconds without overflow.
 inline constexpr int64_t kMaxSnapshotDate = 7'258'118'400'000;
 
+// What some records cannot be understood without. The bytes are for the named part to interpret.
+enum class SnapshotAttachment : uint8_t { kFlash = 1, kDictionaries = 2 };
+inline constexpr size_t kMaxSnapshotAttachmentSize = 16 * kMiB;
+
 struct SnapshotHeader {
   int64_t saved_at_ms = 0;
   uint64_t cas_ceiling = 0;  // No CAS value that the server generated is above this.
   int64_t flush_at_ms = 0;   // When a delayed flush is due. 0: none is pending.
+  // Without any, the snapshot is of format 1, which every release can load.
+  std::map<SnapshotAttachment, std::string> attachments;
 
   bool operator==(const SnapshotHeader&) const = default;
 };
@@ -44,6 +52,10 @@ struct SnapshotRecord {
   bool win_sent = false;
   bool binary_key = false;
   bool fetched = false;
+
+  // Either means that `value` is not what a client stored, and needs an attachment.
+  bool on_flash = false;    // It says where in a flash file the value is.
+  bool compressed = false;  // The value, wherever it is, needs a dictionary.
 
   // How useful the item has been.
   bool warm = false;

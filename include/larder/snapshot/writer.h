@@ -37,11 +37,14 @@ class SnapshotWriter {
  private:
   // Claims `size` bytes in a block that has room for `following` more.
   char* Claim(size_t size, size_t following = 0);
+  void AddAttachments(const SnapshotHeader& header);
+  void AddBytes(std::string_view bytes);
   void Emit(std::string_view bytes);
   void EmitBlock();
   Status Fail(std::string_view why);
 
   SnapshotSink sink_;
+  const bool has_attachments_;
   Status status_;
   std::vector<char> block_;
   size_t used_;

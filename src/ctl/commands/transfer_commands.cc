@@ -97,7 +97,7 @@ Status PassRecord(SnapshotReader& reader, const SnapshotRecord& record, ItemSink
   }
 }
 
-Status PassSnapshot(const SnapshotSource& source, ItemSink& sink) {
+Status PassSnapshot(const SnapshotSource& source, ItemSink& sink, ItemTally& tally) {
   Result<SnapshotReader> reader = SnapshotReader::Open(source);
   if (!reader.ok()) return WithExitStatus(reader.error(), kExitBadSnapshot);
   const int64_t flush_at_ms = reader->header().flush_at_ms;
@@ -106,6 +106,10 @@ Status PassSnapshot(const SnapshotSource& source, ItemSink& sink) {
     const Result<bool> more = reader->Next(record);
     if (!more.ok()) return WithExitStatus(more.error(), kExitBadSnapshot);
     if (!*more) return {};
+    if (record.on_flash || record.compressed) {
+      tally.Fail(record.key, "only a server that starts from this snapshot can read its value");
+      continue;
+    }
     // A delayed flush_all becomes an expiry time, so that it spares the target's other items.
     if (flush_at_ms != 0 && (record.expires_at_ms == 0 || record.expires_at_ms > flush_at_ms)) {
       record.expires_at_ms = flush_at_ms;
@@ -166,7 +170,7 @@ Status RunLoad(const CtlArguments& arguments, Console& console) {
   console.StartProgress("loading", *records);
   ItemTally tally(console, arguments.Has(CtlOption::kVerbose));
   return FillServer(*endpoint, *link, "loaded", tally, console,
-                    [&](ItemSink& sink) { return PassSnapshot(source, sink); });
+                    [&](ItemSink& sink) { return PassSnapshot(source, sink, tally); });
 }
 
 Status RunCopy(const CtlArguments& arguments, Console& console) {
