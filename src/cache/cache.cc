@@ -119,6 +119,11 @@ void Cache::FlushAt(Tick when) { engine_->flush.Schedule(when, engine_->timeline
 
 std::optional<Tick> Cache::pending_flush() const { return engine_->flush.pending(); }
 
+bool Cache::CommitMemory(size_t bytes) {
+  const LockGuard guard(background_->maintainer_mutex);
+  return engine_->slabs.pages().Commit(bytes / geometry().page_size());
+}
+
 void Cache::SetMemoryLimit(size_t bytes) {
   engine_->budget.set_limit(bytes);
   {

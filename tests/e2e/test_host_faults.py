@@ -7,6 +7,7 @@ import resource
 import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
@@ -72,6 +73,49 @@ def test_an_address_space_limit_shrinks_the_cache_instead_of_ending_it(start_lar
     assert "warning" in server.log
 
 
+def dumpable_bytes(pid):
+    """The size of the writable mappings that the kernel would put in a core dump."""
+    mappings = re.findall(r"^Size: +(\d+) kB.*?^VmFlags:(.*?)$",
+                          Path(f"/proc/{pid}/smaps").read_text(), re.M | re.S)
+    return sum(1024 * int(size) for size, flags in mappings
+               if " wr" in flags and " dd" not in flags)
+
+
+def committed_bytes(pid):
+    """What vm.overcommit_memory=2 would charge, and what RLIMIT_DATA limits."""
+    return 1024 * int(process_status(pid, "VmData")[0])
+
+
+SMALL_STACKS = ["prlimit", f"--stack={MIB}"]
+
+
+@pytest.mark.resident_memory
+@pytest.mark.parametrize("measure", [dumpable_bytes, committed_bytes])
+def test_the_host_is_charged_for_the_limit_and_not_for_room_to_grow(start_larder, measure):
+    server = start_larder("-m", "64", prefix=SMALL_STACKS)
+    assert 64 * MIB <= measure(server.pid) < 100 * MIB
+    assert server.connect().command("cache_memlimit 256") == "OK"
+    assert 256 * MIB <= measure(server.pid) < 292 * MIB
+
+
+@pytest.mark.resident_memory
+def test_a_host_that_promises_little_memory_shrinks_the_cache(start_larder):
+    server = start_larder("-m", "4096", prefix=[*SMALL_STACKS, f"--data={200 * MIB}"])
+    client = server.connect()
+    client.set_many((f"k{i}", bytes(500_000)) for i in range(500))
+    assert client.stats()["limit_maxbytes"] == 128 * MIB and "warning" in server.log
+
+
+@pytest.mark.resident_memory
+def test_a_higher_limit_fails_if_the_host_promises_no_more(start_larder):
+    client = start_larder("-m", "16", prefix=[*SMALL_STACKS, f"--data={200 * MIB}"]).connect()
+    assert client.command("cache_memlimit 256").startswith("MEMLIMIT_ADJUST_FAILED")
+    assert client.stats()["limit_maxbytes"] == 16 * MIB
+    assert client.command("cache_memlimit 64") == "OK"
+    client.set_many((f"k{i}", bytes(500_000)) for i in range(100))
+    assert client.stats()["evictions"] == 0
+
+
 @pytest.mark.resident_memory
 def test_a_host_that_refuses_every_thread_is_named_as_the_cause(start_larder):
     no_room_for_a_stack = ["prlimit", f"--stack={800 * MIB}", f"--as={400 * MIB}"]
@@ -86,9 +130,8 @@ def test_failed_allocations_cost_connections_and_not_the_server(start_larder, io
     server = start_larder(io_path, "-t", "1")
     client = server.connect()
     assert client.set("jam", "plum") == "STORED"
-    data_in_use = 1024 * int(process_status(server.pid, "VmData")[0])
     served = 0
-    with lowered_limit(server, resource.RLIMIT_DATA, data_in_use):
+    with lowered_limit(server, resource.RLIMIT_DATA, committed_bytes(server.pid)):
         hoarders = [server.connect() for _ in range(40)]
         for words in "get" + " no_such_key" * 50_000, "\r\n":
             for hoarder in hoarders:

@@ -177,9 +177,9 @@ def test_a_large_limit_costs_nothing_until_it_is_used(start_larder):
 
 
 @pytest.mark.resident_memory
-@pytest.mark.parametrize("size", [500, 200_000])
-def test_a_lower_limit_gives_memory_back(start_larder, size):
-    server = start_larder("-m", "96")
+@pytest.mark.parametrize("size, flags", [(500, ""), (200_000, ""), (500, "-k -o drop_privileges")])
+def test_a_lower_limit_gives_memory_back(start_larder, size, flags):
+    server = start_larder("-m", "96", *flags.split())
     client = server.connect()
     keys = fill(client, 90 * MIB, size)
     assert server.resident_bytes() > 80 * MIB

@@ -59,6 +59,9 @@ class Cache {
   void FlushAt(Tick when);
   std::optional<Tick> pending_flush() const;
 
+  // Asks the host for the memory that a limit of `bytes` needs. Fails beyond capacity(), or if the
+  // host promises no more, as under vm.overcommit_memory=2.
+  [[nodiscard]] bool CommitMemory(size_t bytes);
   // The maintainer gives memory back until a lower limit is met.
   void SetMemoryLimit(size_t bytes);
   size_t memory_limit() const;

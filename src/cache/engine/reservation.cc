@@ -15,10 +15,14 @@ std::optional<Engine::Memory> TryReserve(const CacheConfig& config, size_t item_
   const Geometry& geometry = config.geometry.value();
   const size_t max_items = item_bytes / geometry.chunk_size(1);
   std::optional<PagePool::Memory> pages = PagePool::Reserve(item_bytes, geometry.page_size());
-  std::optional<Mapping> history = Mapping::Reserve(EvictionHistory::BytesFor(max_items));
+  std::optional<Mapping> history = Mapping::ReserveAddresses(EvictionHistory::BytesFor(max_items));
   std::unique_ptr<BucketTable> table =
       Index::FirstTable(config.hash_power, config.index_grows, max_items);
   if (!pages || !history || table == nullptr) return std::nullopt;
+  const size_t first_limit = std::min(config.memory_limit, pages->pages.size());
+  if (!pages->pages.Commit(first_limit) || !history->Commit(EvictionHistory::BytesFor(0))) {
+    return std::nullopt;
+  }
   return Engine::Memory{std::move(*pages), std::move(table), std::move(*history)};
 }
 

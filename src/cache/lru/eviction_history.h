@@ -53,7 +53,7 @@ class EvictionHistory {
     return reinterpret_cast<Word*>(memory_.data())[(hash >> 32) * word_count_ >> 32];
   }
 
-  const Mapping memory_;
+  Mapping memory_;
   Relaxed<size_t> word_count_ = 1;
 };
 

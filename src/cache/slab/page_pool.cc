@@ -11,8 +11,8 @@ namespace larder {
 
 std::optional<PagePool::Memory> PagePool::Reserve(size_t bytes, size_t page_size) {
   const size_t count = std::min(bytes, kMaxArenaSize) / page_size;
-  std::optional<Mapping> pages = Mapping::Reserve(count * page_size);
-  std::optional<Mapping> table = Mapping::Reserve(count * sizeof(Page));
+  std::optional<Mapping> pages = Mapping::ReserveAddresses(count * page_size);
+  std::optional<Mapping> table = Mapping::ReserveAddresses(count * sizeof(Page));
   std::optional<Mapping> in_use = Mapping::Reserve(count / 8 + sizeof(uint64_t));
   if (!pages || !table || !in_use) return std::nullopt;
   return Memory{std::move(*pages), std::move(*table), std::move(*in_use)};
@@ -49,8 +49,13 @@ OUT_OF_LINE void PagePool::Give(PageId id) {
   if (id < limit_) ++available_;
 }
 
+bool PagePool::Commit(size_t pages) {
+  return memory_.pages.Commit(pages * page_size_) && memory_.table.Commit(pages * sizeof(Page));
+}
+
 void PagePool::SetLimit(size_t pages) {
   pages = std::min(pages, capacity());
+  if (!Commit(pages)) return;
   size_t old_limit = 0;
   {
     const LockGuard guard(lock_);
@@ -74,8 +79,12 @@ void PagePool::SetLimit(size_t pages) {
 void PagePool::Release(PageId id) {
   const LockGuard guard(lock_);
   if (id < limit_ || InUse(id)) return;
-  memory_.pages.Release(id * page_size_, page_size_);
   if (id + size_t{1} == high_water_) --high_water_;
+  const size_t sharing = std::max<size_t>(SystemPageSize() / page_size_, 1);
+  const size_t first = RoundDown(id, sharing);
+  if (first >= limit_ && CountFree(first, first + sharing) == sharing) {
+    memory_.pages.Release(first * page_size_, sharing * page_size_);
+  }
 }
 
 size_t PagePool::CountFree(size_t begin, size_t end) const {

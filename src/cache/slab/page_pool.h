@@ -58,9 +58,12 @@ class PagePool {
   std::optional<PageId> Take();
   void Give(PageId id);
 
-  // Pages in use above a lowered limit stay so until they are given back. One thread only.
+  // Obtains the host's promise of memory for that many pages. For the thread that sets the limit.
+  [[nodiscard]] bool Commit(size_t pages);
+  // Pages in use above a lowered limit stay so until they are given back. A higher limit that
+  // cannot be committed is ignored. One thread only.
   void SetLimit(size_t pages);
-  // Returns a free page above the limit to the system.
+  // Returns a free page above the limit to the system, once all that share its system page are so.
   void Release(PageId id);
   void Populate() const { memory_.pages.Populate(limit_ * page_size_); }
 
@@ -78,7 +81,7 @@ class PagePool {
   bool InUse(size_t id) const REQUIRES(lock_) { return (Word(id) & Bit(id)) != 0; }
   size_t CountFree(size_t begin, size_t end) const REQUIRES(lock_);
 
-  const Memory memory_;
+  Memory memory_;
   const size_t page_size_;
   const Arena arena_;
 

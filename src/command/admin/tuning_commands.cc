@@ -152,7 +152,7 @@ void RunCacheMemlimit(TextCall& call) {
     return call.Reply("MEMLIMIT_ADJUST_FAILED input value is megabytes not bytes");
   }
   const size_t limit = *megabytes * kMiB;
-  if (limit > call.service.cache.capacity()) {
+  if (!call.service.cache.CommitMemory(limit)) {
     return call.Reply("MEMLIMIT_ADJUST_FAILED out of bounds or unable to adjust");
   }
   call.service.cache.SetMemoryLimit(limit);
