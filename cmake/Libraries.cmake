@@ -17,7 +17,7 @@ endfunction()
 function(larder_report_missing version)
   list(JOIN ARGN " and " modules)
   message(SEND_ERROR "larder needs the development files of ${modules}, version ${version} or "
-                     "later, and pkg-config finds none. docs/install.md names the packages.")
+                     "later, and finds none. docs/install.md names the packages.")
 endfunction()
 
 # larder_library(NAME VERSION module...) requires pkg-config's modules, in VERSION or later.
@@ -62,14 +62,17 @@ larder_library(xxhash 0.8 libxxhash)
 larder_library(zstd 1.4 libzstd)
 
 # From 0.7 on, glog's headers work only with the definitions of its own CMake target.
-find_package(glog 0.7 CONFIG QUIET)
-if(TARGET glog::glog)
-  add_library(Library::glog ALIAS glog::glog)
+set(oldest_glog 0.4)
+pkg_check_modules(early_glog QUIET "libglog<0.7")
+if(early_glog_FOUND)
+  larder_library(glog ${oldest_glog} libglog)
 else()
-  # The search has left these, which would hide what pkg-config finds.
-  unset(glog_FOUND)
-  unset(glog_VERSION)
-  larder_library(glog 0.4 libglog)
+  find_package(glog ${oldest_glog} CONFIG QUIET)
+  if(NOT glog_FOUND)
+    larder_report_missing(${oldest_glog} glog)
+  endif()
+  add_library(Library::glog INTERFACE IMPORTED)
+  target_link_libraries(Library::glog INTERFACE $<TARGET_NAME_IF_EXISTS:glog::glog>)
 endif()
 
 larder_optional_library(sasl 2.1 libsasl2 "logins through Cyrus SASL")
