@@ -1,5 +1,6 @@
 #include <cstring>
 
+#include "larder/base/inlining.h"
 #include "protocol/binary_format.h"
 #include "protocol/dialects.h"
 
@@ -15,7 +16,7 @@ struct ReplyShape {
 };
 
 // Everything but the value.
-void WriteHead(const Request& request, const ReplyShape& shape, OutputQueue& out) {
+char* WriteHead(char* out, const Request& request, const ReplyShape& shape) {
   const size_t extras_size = shape.flags ? sizeof *shape.flags : 0;
   const size_t prefix_size = extras_size + shape.key.size();
   const BinaryHeader header{
@@ -28,11 +29,15 @@ void WriteHead(const Request& request, const ReplyShape& shape, OutputQueue& out
       .body_size = WireOrder(static_cast<uint32_t>(prefix_size + shape.value_size)),
       .opaque = WireOrder(request.opaque),
       .cas = WireOrder(shape.cas)};
-  char* end = out.Reserve(sizeof header + prefix_size);
-  std::memcpy(end, &header, sizeof header);
-  end += sizeof header;
-  if (shape.flags) end = WriteBigEndian(end, *shape.flags);
-  out.Commit(WriteText(end, shape.key));
+  std::memcpy(out, &header, sizeof header);
+  out += sizeof header;
+  if (shape.flags) out = WriteBigEndian(out, *shape.flags);
+  return CopyShort(shape.key, out);
+}
+
+void WriteHead(const Request& request, const ReplyShape& shape, OutputQueue& out) {
+  const size_t most = sizeof(BinaryHeader) + sizeof(uint32_t) + shape.key.size();
+  out.Commit(WriteHead(out.Reserve(most), request, shape));
 }
 
 std::string_view TextOf(BinaryStatus status) {
@@ -82,13 +87,12 @@ BinaryStatus BinaryStatusFor(const Request& request, WriteStatus status) {
 
 }  // namespace
 
-void BeginBinaryHit(const Request& request, const ItemFacts& item, OutputQueue& out) {
-  WriteHead(request,
-            {.cas = item.cas,
-             .flags = item.flags,
-             .key = request.wants_key ? request.key : std::string_view(),
-             .value_size = request.wants_value ? item.value_size : 0},
-            out);
+char* WriteBinaryHitHead(char* out, const Request& request, const ItemFacts& item) {
+  return WriteHead(out, request,
+                   {.cas = item.cas,
+                    .flags = item.flags,
+                    .key = request.wants_key ? request.key : std::string_view(),
+                    .value_size = request.wants_value ? item.value_size : 0});
 }
 
 void WriteBinaryMiss(const Request& request, OutputQueue& out) {
@@ -96,8 +100,8 @@ void WriteBinaryMiss(const Request& request, OutputQueue& out) {
   WriteHead(request, {.status = BinaryStatus::kNotFound, .key = request.key}, out);
 }
 
-void WriteBinaryOutcome(const Request& request, WriteStatus status, uint64_t cas, uint64_t number,
-                        OutputQueue& out) {
+OUT_OF_LINE void WriteBinaryOutcome(const Request& request, WriteStatus status, uint64_t cas,
+                                    uint64_t number, OutputQueue& out) {
   if (status != WriteStatus::kDone) {
     WriteBinaryError(request, BinaryStatusFor(request, status), out);
   } else if (request.command == Command::kArithmetic) {

@@ -1,3 +1,4 @@
+#include "larder/base/inlining.h"
 #include "larder/protocol/classic_time.h"
 #include "larder/protocol/request_parser.h"
 #include "protocol/text_commands.h"
@@ -7,6 +8,7 @@ namespace {
 
 // Takes the one word that may follow a command's arguments. False if there are more.
 bool TakeNoreply(Words& words, Request& request) {
+  if (words.done()) return true;
   const std::string_view word = words.Next();
   if (!words.done()) {
     Refuse(request, kUnknownCommandError);
@@ -32,24 +34,24 @@ std::optional<std::string_view> TakeKeyAndArgument(Words& words, Request& reques
 }  // namespace
 
 DataBlock ParseStore(Words& words, StoreMode mode, bool has_cas, Request& request) {
+  request.command = Command::kStore;
   request.mode = mode;
   request.key = words.NextKey();
-  const std::optional<uint32_t> flags = ParseInteger<uint32_t>(words.Next());
-  request.ttl = ParseClassicTime(words.Next());
-  const std::optional<uint32_t> size = ParseValueSize(words.Next());
-  if (has_cas) request.expected_cas = ParseInteger<uint64_t>(words.Next());
+  int64_t time = 0;
+  bool valid = IsValidKey(request.key);
+  valid &= words.NextInteger(request.flags);
+  valid &= words.NextInteger(time);
+  request.ttl = ClassicTime(time);
+  const bool has_size = TakeValueSize(words, request);
+  if (has_cas) valid &= words.NextInteger(request.expected_cas.emplace());
   if (!TakeNoreply(words, request)) return DataBlock::kNone;
 
-  if (!IsValidKey(request.key) || !flags || !request.ttl || !size ||
-      (has_cas && !request.expected_cas)) {
-    Refuse(request, kBadFormatError);
-  }
-  request.flags = flags.value_or(0);
-  request.value_size = size.value_or(0);
-  return size ? DataBlock::kFollows : DataBlock::kNone;
+  if (!valid || !has_size) Refuse(request, kBadFormatError);
+  return has_size ? DataBlock::kFollows : DataBlock::kNone;
 }
 
 void ParseDelete(Words& words, Request& request) {
+  request.command = Command::kDelete;
   request.key = words.NextKey();
   // Old clients send a time first.
   const std::string_view first = words.Next();
@@ -60,6 +62,7 @@ void ParseDelete(Words& words, Request& request) {
 }
 
 void ParseArithmetic(Words& words, Request& request) {
+  request.command = Command::kArithmetic;
   const std::optional<std::string_view> argument = TakeKeyAndArgument(words, request);
   if (!argument) return;
   if (const std::optional<uint64_t> delta = ParseInteger<uint64_t>(*argument)) {
@@ -70,26 +73,26 @@ void ParseArithmetic(Words& words, Request& request) {
 }
 
 void ParseTouch(Words& words, Request& request) {
+  request.command = Command::kFetch;
   const std::optional<std::string_view> argument = TakeKeyAndArgument(words, request);
   if (!argument) return;
   request.ttl = ParseClassicTime(*argument);
   if (!request.ttl) Refuse(request, kBadTimeError);
 }
 
-DataBlock ParseLogin(std::string_view name, Words& words, Request& request) {
+OUT_OF_LINE DataBlock ParseLogin(Words words, Request& request) {
+  request.command = Command::kTextLogin;
+  const bool is_set = words.Take("set");
   for (int ignored = 0; ignored < 3; ++ignored) words.Next();  // Key, flags and time.
-  const std::string_view size_word = words.Next();
-  const std::optional<uint32_t> size = ParseValueSize(size_word);
-  if (name != "set" || size_word.empty()) {
+  if (!is_set || words.done()) {
     Refuse(request, "CLIENT_ERROR unauthenticated");
     return DataBlock::kNone;
   }
-  if (!size) {
+  if (!TakeValueSize(words, request)) {
     Refuse(request, kBadFormatError);
     return DataBlock::kNone;
   }
-  request.value_size = *size;
-  if (*size > kMaxLoginSize) Refuse(request, "CLIENT_ERROR auth token too long");
+  if (request.value_size > kMaxLoginSize) Refuse(request, "CLIENT_ERROR auth token too long");
   return DataBlock::kFollows;
 }
 

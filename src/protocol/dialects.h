@@ -3,35 +3,43 @@
 #ifndef LARDER_PROTOCOL_DIALECTS_H_
 #define LARDER_PROTOCOL_DIALECTS_H_
 
-#include <algorithm>
 #include <cstdint>
+#include <cstring>
 #include <string_view>
 
+#include "larder/base/numbers.h"
+#include "larder/base/short_bytes.h"
 #include "larder/protocol/replies.h"
 
 namespace larder {
 
-void BeginTextHit(const Request& request, const ItemFacts& item, OutputQueue& out);
+// Room for a meta reply's line, or for whatever precedes a value in any dialect. No flag comes
+// twice, so this holds a key in base64, an opaque token and every number.
+inline constexpr size_t kLongestReplyHead = 2 * kMaxKeySize + 16 * (2 + kMaxDecimalDigits);
+
+// A function that takes `char* out` writes there, and returns the end.
+
+char* WriteTextHitHead(char* out, const Request& request, const ItemFacts& item);
 void WriteTextOutcome(const Request& request, WriteStatus status, uint64_t number,
                       OutputQueue& out);
 
 // The line for a failure that text and meta commands word alike, or nothing.
 std::string_view ErrorLineFor(const Request& request, WriteStatus status);
 
-bool BeginMetaHit(const Request& request, const ItemFacts& item, OutputQueue& out);
+char* WriteMetaHitHead(char* out, const Request& request, const ItemFacts& item, bool with_value);
 void WriteMetaMiss(const Request& request, OutputQueue& out);
 void WriteMetaOutcome(const Request& request, WriteStatus status, const ItemFacts& item,
                       uint64_t number, OutputQueue& out);
 
-void BeginBinaryHit(const Request& request, const ItemFacts& item, OutputQueue& out);
+char* WriteBinaryHitHead(char* out, const Request& request, const ItemFacts& item);
 void WriteBinaryMiss(const Request& request, OutputQueue& out);
 void WriteBinaryOutcome(const Request& request, WriteStatus status, uint64_t cas, uint64_t number,
                         OutputQueue& out);
 void WriteBinaryStat(const Request& request, const Stat& stat, OutputQueue& out);
 
-// Writes `text` at `out`, and returns the end.
 inline char* WriteText(char* out, std::string_view text) {
-  return std::copy(text.begin(), text.end(), out);
+  if (!text.empty()) std::memcpy(out, text.data(), text.size());
+  return out + text.size();
 }
 
 }  // namespace larder

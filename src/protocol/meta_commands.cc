@@ -1,13 +1,15 @@
-#include <bitset>
+#include <cstdint>
 #include <string>
 
 #include "larder/base/escape.h"
+#include "larder/base/inlining.h"
 #include "protocol/text_commands.h"
 
 namespace larder {
 namespace {
 
-constexpr size_t kMaxOpaqueTokenSize = 32;
+constexpr size_t kMaxOpaqueTokenSize = 31;
+constexpr std::string_view kInvalidFlagError = "CLIENT_ERROR invalid flag";
 constexpr std::string_view kBadTokenError = "CLIENT_ERROR bad token in command line format";
 
 // Reads the flags of a meta command. All commands know all flags, and ignore those of others.
@@ -17,19 +19,19 @@ class MetaFlags {
 
   // Returns the error, or nothing.
   std::string_view Read(Words& words) {
-    std::bitset<256> seen;
+    uint64_t seen = 0;  // A bit for each letter, counted from 'A'.
     while (!words.done()) {
       const std::string_view token = words.Next();
-      const auto letter = static_cast<unsigned char>(token[0]);
-      if (seen[letter]) return "CLIENT_ERROR duplicate flag";
-      seen[letter] = true;
+      if (token[0] < 'A' || token[0] > 'z') return kInvalidFlagError;
+      const uint64_t bit = uint64_t{1} << (token[0] - 'A');
+      if ((seen & bit) != 0) return "CLIENT_ERROR duplicate flag";
+      seen |= bit;
       if (const std::string_view error = ReadOne(token); !error.empty()) return error;
     }
     return {};
   }
 
   char mode() const { return mode_; }
-  bool opaque_too_long() const { return opaque_too_long_; }
 
  private:
   template <typename T, typename Field>
@@ -40,8 +42,12 @@ class MetaFlags {
     field = *number;
     return {};
   }
-  static std::string_view Set(bool& field, bool value = true) {
-    field = value;
+  static std::string_view Set(bool& field) {
+    field = true;
+    return {};
+  }
+  std::string_view ShapesReply(std::string_view token) {
+    request_.reply_flags.Add(token[0]);
     return {};
   }
 
@@ -59,11 +65,22 @@ class MetaFlags {
         return Set(request_.invalidates);
       case 'x':
         return Set(request_.empties);
+      case 'c':
+      case 'f':
+      case 'h':
+      case 'k':
+      case 'l':
+      case 's':
+      case 't':
+        return ShapesReply(token);
       case 'O':
-        return Set(opaque_too_long_, token.size() > kMaxOpaqueTokenSize);
+        request_.opaque_token = token.substr(1);
+        return ShapesReply(token);
       case 'T':
+        ShapesReply(token);
         return ReadTtl(token);
       case 'N':
+        ShapesReply(token);
         return Number<int64_t>(token, request_.ttl_if_created);
       case 'R':
         request_.recache_follows_ttl = request_.ttl.has_value();
@@ -82,10 +99,11 @@ class MetaFlags {
       case 'M':
         mode_ = token.back();
         return token.size() == 2 ? "" : "CLIENT_ERROR incorrect length for M token";
+      case 'L':  // These two are meant for a proxy.
+      case 'P':
+        return {};
       default:
-        // These ask for something in the reply, or are meant for a proxy.
-        const bool known = std::string_view("cfhklstLP").find(token[0]) != std::string_view::npos;
-        return known ? "" : "CLIENT_ERROR invalid flag";
+        return kInvalidFlagError;
     }
   }
 
@@ -100,7 +118,6 @@ class MetaFlags {
 
   Request& request_;
   char mode_ = 0;
-  bool opaque_too_long_ = false;
 };
 
 std::string_view ApplyStoreMode(char letter, Request& request) {
@@ -117,7 +134,7 @@ std::string_view ApplyArithmeticMode(char letter, Request& request) {
   return increments || request.decrements ? "" : "CLIENT_ERROR invalid mode for ma M token";
 }
 
-std::string_view DecodeKey(const Request& request, RequestBatch& batch) {
+OUT_OF_LINE std::string_view DecodeKey(const Request& request, RequestBatch& batch) {
   std::optional<std::string> key = Base64Decode(request.key);
   if (!key || key->empty()) return "CLIENT_ERROR error decoding key";
   batch.SetDecodedKey(std::move(*key));
@@ -125,7 +142,6 @@ std::string_view DecodeKey(const Request& request, RequestBatch& batch) {
 }
 
 std::string_view ReadFlags(Words& words, Request& request, RequestBatch& batch) {
-  request.line = words.rest();
   MetaFlags flags(request);
   std::string_view error;
   if (request.command == Command::kDescribe) {
@@ -141,7 +157,9 @@ std::string_view ReadFlags(Words& words, Request& request, RequestBatch& batch) 
   } else if (request.command == Command::kStore && error.empty()) {
     error = ApplyStoreMode(flags.mode(), request);
   }
-  if (error.empty() && flags.opaque_too_long()) return "CLIENT_ERROR opaque token too long";
+  if (error.empty() && request.opaque_token.size() > kMaxOpaqueTokenSize) {
+    return "CLIENT_ERROR opaque token too long";
+  }
 
   // Where a CAS value only guards a change, memcached takes zero for none.
   if ((request.command == Command::kArithmetic || JoinsValues(request.mode)) &&
@@ -153,16 +171,18 @@ std::string_view ReadFlags(Words& words, Request& request, RequestBatch& batch) 
 
 }  // namespace
 
-DataBlock ParseMeta(Words& words, Request& request, RequestBatch& batch) {
+DataBlock ParseMeta(Words& words, Command command, Request& request, RequestBatch& batch) {
+  request.command = command;
+  request.dialect = Dialect::kMeta;
+  if (command == Command::kNoop) return DataBlock::kNone;
   request.key = words.NextKey();
   const bool stores = request.command == Command::kStore;
-  const std::optional<uint32_t> size = stores ? ParseValueSize(words.Next()) : std::nullopt;
-  request.value_size = size.value_or(0);
+  const bool has_size = stores && TakeValueSize(words, request);
 
-  const bool well_formed = IsValidKey(request.key) && (size || !stores);
+  const bool well_formed = IsValidKey(request.key) && (has_size || !stores);
   const std::string_view error = well_formed ? ReadFlags(words, request, batch) : kBadFormatError;
   if (!error.empty()) Refuse(request, error);
-  return size ? DataBlock::kFollows : DataBlock::kNone;
+  return has_size ? DataBlock::kFollows : DataBlock::kNone;
 }
 
 }  // namespace larder

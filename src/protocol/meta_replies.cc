@@ -4,15 +4,13 @@
 #include <string>
 
 #include "larder/base/escape.h"
+#include "larder/base/inlining.h"
 #include "larder/base/numbers.h"
 #include "larder/protocol/words.h"
 #include "protocol/dialects.h"
 
 namespace larder {
 namespace {
-
-// No flag comes twice, so this holds a key in base64, an opaque token and every number.
-constexpr size_t kLongestMetaLine = 2 * kMaxKeySize + 16 * (2 + kMaxDecimalDigits);
 
 // A set of the lower-case letters of the flags that return a fact.
 constexpr uint32_t FactSet(std::string_view letters) {
@@ -45,26 +43,27 @@ char* WriteFact(char* out, char letter, const ItemFacts& item, int64_t ttl) {
   }
 }
 
+OUT_OF_LINE char* WriteEncodedKey(char* out, std::string_view key) {
+  return WriteText(WriteText(out, Base64Encode(key)), " b");
+}
+
 char* WriteKeyFlag(char* out, const Request& request) {
   out = WriteText(out, " k");
-  if (!request.binary_key) return WriteText(out, request.key);
-  return WriteText(WriteText(out, Base64Encode(request.key)), " b");
+  return request.binary_key ? WriteEncodedKey(out, request.key) : CopyShort(request.key, out);
 }
 
 // Answers the request's flags in their order: key and opaque always, and those among `facts`.
 char* WriteReturnFlags(char* out, const Request& request, uint32_t facts, const ItemFacts& item) {
   int64_t ttl = item.ttl_before;
-  for (Words words(request.line); !words.done();) {
-    const std::string_view token = words.Next();
-    const char letter = token[0];
+  for (const char letter : request.reply_flags.letters()) {
     if (letter == 'k') {
       out = WriteKeyFlag(out, request);
+    } else if (letter >= 'a') {
+      if ((facts >> (letter - 'a') & 1) != 0) out = WriteFact(out, letter, item, ttl);
     } else if (letter == 'O') {
-      out = WriteText(WriteText(out, " "), token);
-    } else if (letter == 'T' || (letter == 'N' && item.created)) {
+      out = CopyShort(request.opaque_token, WriteText(out, " O"));
+    } else if (letter == 'T' || item.created) {  // The other letter is N.
       ttl = item.ttl_after;
-    } else if (letter >= 'a' && (facts >> (letter - 'a') & 1) != 0) {
-      out = WriteFact(out, letter, item, ttl);
     }
   }
   return out;
@@ -72,7 +71,7 @@ char* WriteReturnFlags(char* out, const Request& request, uint32_t facts, const 
 
 void WriteMetaLine(std::string_view code, const Request& request, uint32_t facts,
                    const ItemFacts& item, OutputQueue& out) {
-  char* const end = WriteText(out.Reserve(kLongestMetaLine), code);
+  char* const end = WriteText(out.Reserve(kLongestReplyHead), code);
   out.Commit(WriteText(WriteReturnFlags(end, request, facts, item), kLineEnd));
 }
 
@@ -84,8 +83,8 @@ std::string_view MetaCodeFor(const Request& request, WriteStatus status) {
   return status == WriteStatus::kNotFound && compared ? "NF" : "NS";
 }
 
-void WriteNumberValue(const Request& request, const ItemFacts& item, uint64_t number,
-                      OutputQueue& out) {
+OUT_OF_LINE void WriteNumberValue(const Request& request, const ItemFacts& item, uint64_t number,
+                                  OutputQueue& out) {
   const std::string digits = std::to_string(number);
   WriteMetaLine("VA " + std::to_string(digits.size()), request, kArithmeticFacts, item, out);
   WriteLine(digits, out);
@@ -93,18 +92,13 @@ void WriteNumberValue(const Request& request, const ItemFacts& item, uint64_t nu
 
 }  // namespace
 
-bool BeginMetaHit(const Request& request, const ItemFacts& item, OutputQueue& out) {
-  // A client that names the CAS value has that value already.
-  const bool sends_value =
-      request.wants_value && (item.created || request.expected_cas != item.cas);
-  char* end = out.Reserve(kLongestMetaLine);
-  end = sends_value ? WriteDecimal(WriteText(end, "VA "), item.value_size) : WriteText(end, "HD");
-  end = WriteReturnFlags(end, request, kFetchFacts, item);
-  if (item.win_sent_before) end = WriteText(end, " Z");
-  if (item.stale) end = WriteText(end, " X");
-  if (item.won) end = WriteText(end, " W");
-  out.Commit(WriteText(end, kLineEnd));
-  return sends_value;
+char* WriteMetaHitHead(char* out, const Request& request, const ItemFacts& item, bool with_value) {
+  out = with_value ? WriteDecimal(WriteText(out, "VA "), item.value_size) : WriteText(out, "HD");
+  out = WriteReturnFlags(out, request, kFetchFacts, item);
+  if (item.win_sent_before) out = WriteText(out, " Z");
+  if (item.stale) out = WriteText(out, " X");
+  if (item.won) out = WriteText(out, " W");
+  return WriteText(out, kLineEnd);
 }
 
 void WriteMetaMiss(const Request& request, OutputQueue& out) {
@@ -112,8 +106,9 @@ void WriteMetaMiss(const Request& request, OutputQueue& out) {
   WriteMetaLine("EN", request, kNoFacts, {}, out);
 }
 
-void WriteMetaOutcome(const Request& request, WriteStatus status, const ItemFacts& item,
-                      uint64_t number, OutputQueue& out) {
+OUT_OF_LINE HOT_PATH void WriteMetaOutcome(const Request& request, WriteStatus status,
+                                           const ItemFacts& item, uint64_t number,
+                                           OutputQueue& out) {
   const bool done = status == WriteStatus::kDone;
   if (const std::string_view error = ErrorLineFor(request, status); !error.empty()) {
     return WriteLine(error, out);

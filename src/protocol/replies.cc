@@ -1,28 +1,49 @@
 #include "larder/protocol/replies.h"
 
+#include "larder/base/inlining.h"
 #include "larder/protocol/words.h"
 #include "protocol/dialects.h"
 
 namespace larder {
+namespace {
+
+constexpr std::string_view kLastValueEnd = "\r\nEND\r\n";
+
+bool SendsValue(const Request& request, const ItemFacts& item) {
+  // A meta client that names the CAS value has that value already.
+  return request.wants_value && (request.expected_cas != item.cas || item.created);
+}
+
+char* WriteHitHead(char* out, const Request& request, const ItemFacts& item, bool with_value) {
+  if (request.dialect == Dialect::kText) return WriteTextHitHead(out, request, item);
+  if (request.dialect == Dialect::kMeta) return WriteMetaHitHead(out, request, item, with_value);
+  return WriteBinaryHitHead(out, request, item);
+}
+
+char* WriteValueEnd(char* out, const Request& request) {
+  if (request.ends_reply) return WriteText(out, kLastValueEnd);
+  return request.dialect == Dialect::kBinary ? out : WriteText(out, kLineEnd);
+}
+
+}  // namespace
+
+HOT_PATH void WriteHit(const Request& request, const ItemFacts& item, std::string_view value,
+                       OutputQueue& out) {
+  const bool with_value = SendsValue(request, item);
+  char* end = out.Reserve(kLongestReplyHead + value.size() + kLastValueEnd.size());
+  end = WriteHitHead(end, request, item, with_value);
+  if (with_value) end = WriteValueEnd(WriteText(end, value), request);
+  out.Commit(end);
+}
 
 bool BeginHit(const Request& request, const ItemFacts& item, OutputQueue& out) {
-  if (request.dialect == Dialect::kMeta) return BeginMetaHit(request, item, out);
-  if (request.dialect == Dialect::kBinary) {
-    BeginBinaryHit(request, item, out);
-  } else if (request.wants_value) {
-    BeginTextHit(request, item, out);
-  } else if (!request.quiet) {
-    out.Append("TOUCHED\r\n");
-  }
-  return request.wants_value;
+  const bool with_value = SendsValue(request, item);
+  out.Commit(WriteHitHead(out.Reserve(kLongestReplyHead), request, item, with_value));
+  return with_value;
 }
 
 void EndHit(const Request& request, OutputQueue& out) {
-  if (request.ends_reply) {
-    out.Append("\r\nEND\r\n");
-  } else if (request.dialect != Dialect::kBinary) {
-    out.Append(kLineEnd);
-  }
+  out.Commit(WriteValueEnd(out.Reserve(kLastValueEnd.size()), request));
 }
 
 void WriteMiss(const Request& request, OutputQueue& out) {
@@ -38,8 +59,8 @@ void WriteMiss(const Request& request, OutputQueue& out) {
   }
 }
 
-void WriteOutcome(const Request& request, WriteStatus status, const ItemFacts& item,
-                  uint64_t number, OutputQueue& out) {
+HOT_PATH void WriteOutcome(const Request& request, WriteStatus status, const ItemFacts& item,
+                           uint64_t number, OutputQueue& out) {
   // `noreply` hides everything; the quiet forms of the other dialects hide only success.
   if (request.quiet && (status == WriteStatus::kDone || request.dialect == Dialect::kText)) return;
   switch (request.dialect) {

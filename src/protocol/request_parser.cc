@@ -1,6 +1,8 @@
 #include "larder/protocol/request_parser.h"
 
 #include <algorithm>
+#include <cstring>
+#include <utility>
 
 #include "larder/base/inlining.h"
 #include "larder/protocol/classic_time.h"
@@ -13,6 +15,11 @@ namespace {
 
 constexpr size_t kNowhere = std::string_view::npos;
 
+// Whether the input that follows cannot be parsed until the request has run.
+bool EndsBatch(const Request& request) {
+  return request.command >= Command::kTextLine || request.value_follows || request.closes;
+}
+
 // Looks at about one byte in 250.
 bool HasOverlongKey(std::string_view keys) {
   while (keys.size() > kMaxKeySize) {
@@ -23,163 +30,179 @@ bool HasOverlongKey(std::string_view keys) {
   return false;
 }
 
-std::optional<Command> MetaCommandNamed(std::string_view name) {
-  if (name.size() != 2 || name[0] != 'm') return std::nullopt;
-  switch (name[1]) {
-    case 'g':
-      return Command::kFetch;
-    case 's':
-      return Command::kStore;
-    case 'd':
-      return Command::kDelete;
-    case 'a':
-      return Command::kArithmetic;
-    case 'e':
-      return Command::kDescribe;
-    case 'n':
-      return Command::kNoop;
-    default:
-      return std::nullopt;
-  }
-}
-
-std::optional<StoreMode> StoreModeNamed(std::string_view name) {
-  if (name == "set" || name == "cas") return StoreMode::kSet;
-  if (name == "add") return StoreMode::kAdd;
-  if (name == "replace") return StoreMode::kReplace;
-  if (name == "append") return StoreMode::kAppend;
-  if (name == "prepend") return StoreMode::kPrepend;
+std::optional<Command> TakeMetaCommand(Words& words) {
+  if (words.Take("mg")) return Command::kFetch;
+  if (words.Take("ms")) return Command::kStore;
+  if (words.Take("md")) return Command::kDelete;
+  if (words.Take("ma")) return Command::kArithmetic;
+  if (words.Take("mn")) return Command::kNoop;
+  if (words.Take("me")) return Command::kDescribe;
   return std::nullopt;
 }
 
-// Any line but a retrieval's.
-DataBlock ParseLine(std::string_view name, Words& words, Request& request, RequestBatch& batch) {
-  if (const std::optional<Command> meta = MetaCommandNamed(name)) {
-    request.command = *meta;
-    request.dialect = Dialect::kMeta;
-    return *meta == Command::kNoop ? DataBlock::kNone : ParseMeta(words, request, batch);
-  }
-  if (const std::optional<StoreMode> mode = StoreModeNamed(name)) {
-    request.command = Command::kStore;
-    return ParseStore(words, *mode, /*has_cas=*/name == "cas", request);
-  }
+// The classic commands on one key but `set`. Any other line is left a kTextLine.
+OUT_OF_LINE DataBlock ParseRarerCommand(Words words, Request& request) {
+  const std::string_view name = words.Next();
+  if (name == "cas") return ParseStore(words, StoreMode::kSet, /*has_cas=*/true, request);
+  if (name == "add") return ParseStore(words, StoreMode::kAdd, /*has_cas=*/false, request);
+  if (name == "replace") return ParseStore(words, StoreMode::kReplace, /*has_cas=*/false, request);
+  if (name == "append") return ParseStore(words, StoreMode::kAppend, /*has_cas=*/false, request);
+  if (name == "prepend") return ParseStore(words, StoreMode::kPrepend, /*has_cas=*/false, request);
   if (name == "delete") {
-    request.command = Command::kDelete;
     ParseDelete(words, request);
   } else if (name == "incr" || name == "decr") {
-    request.command = Command::kArithmetic;
     request.decrements = name == "decr";
     ParseArithmetic(words, request);
   } else if (name == "touch") {
-    request.command = Command::kFetch;
     ParseTouch(words, request);
   }
   return DataBlock::kNone;
 }
 
-}  // namespace
-
-HOT_PATH size_t RequestParser::Parse(std::string_view input, RequestBatch& batch) {
-  size_t used = 0;
-  while (used < input.size() && batch.open()) {
-    const size_t size = ParseOne(input.substr(used), batch);
-    if (size == 0) break;
-    used += size;
-    if (batch.requests().empty()) continue;
-    const Request& last = batch.requests().back();
-    if (last.command >= Command::kTextLine || last.value_follows || last.closes) batch.Close();
+// Any line but a retrieval's.
+DataBlock ParseLine(Words words, Request& request, RequestBatch& batch) {
+  if (words.Take("set")) return ParseStore(words, StoreMode::kSet, /*has_cas=*/false, request);
+  if (const std::optional<Command> command = TakeMetaCommand(words)) {
+    return ParseMeta(words, *command, request, batch);
   }
-  return used;
+  return ParseRarerCommand(words, request);
 }
 
-size_t RequestParser::ParseOne(std::string_view input, RequestBatch& batch) {
-  if (to_discard_ > 0) {
-    const size_t size = std::min(to_discard_, input.size());
-    to_discard_ -= size;
-    return size;
-  }
-  if (retrieval_.key_bytes > 0) return ContinueRetrieval(input, batch);
+}  // namespace
+
+size_t RequestParser::Parse(std::string_view input, RequestBatch& batch) {
+  const size_t discarded = std::min(to_discard_, input.size());
+  to_discard_ -= discarded;
+  input.remove_prefix(discarded);
+  if (input.empty() || !batch.open()) return discarded;
   if (protocol_ == WireProtocol::kNegotiate) {
     const bool binary = static_cast<uint8_t>(input[0]) == kBinaryRequestMagic;
     protocol_ = binary ? WireProtocol::kBinary : WireProtocol::kText;
   }
-  if (protocol_ == WireProtocol::kText) return ParseText(input, batch);
-  const BinaryExtent extent = ParseBinary(input, admitted_, batch);
-  to_discard_ = extent.to_discard;
-  return extent.used;
+  return discarded +
+         (protocol_ == WireProtocol::kText ? ParseLines(input, batch) : ParsePackets(input, batch));
+}
+
+HOT_PATH size_t RequestParser::ParsePackets(std::string_view input, RequestBatch& batch) {
+  std::string_view rest = input;
+  while (batch.open()) {
+    const BinaryExtent extent = ParseBinary(rest, admitted_, batch);
+    if (extent.used == 0) break;
+    rest.remove_prefix(extent.used);
+    to_discard_ = extent.to_discard;
+    if (to_discard_ > 0 || EndsBatch(batch.requests().back())) batch.Close();
+  }
+  return input.size() - rest.size();
+}
+
+HOT_PATH size_t RequestParser::ParseLines(std::string_view input, RequestBatch& batch) {
+  // A line that arrives in many pieces is not searched from its start for each of them.
+  const size_t searched = std::exchange(searched_, 0);
+  if (searched > 0 && input.find('\n', searched) == kNowhere) return AwaitLineEnd(input, batch);
+
+  std::string_view rest = input;
+  if (unfinished_.key_bytes > 0) rest.remove_prefix(ContinueRetrieval(rest, batch));
+  while (!rest.empty() && batch.open()) {
+    const size_t used = ParseText(rest, batch);
+    if (used == 0) break;
+    rest.remove_prefix(used);
+  }
+  return input.size() - rest.size();
+}
+
+OUT_OF_LINE size_t RequestParser::AwaitLineEnd(std::string_view input, RequestBatch& batch) {
+  if (RefuseIfTooLong(input, /*finished=*/false, batch)) return input.size();
+  searched_ = static_cast<uint32_t>(input.size());
+  return 0;
 }
 
 size_t RequestParser::ParseText(std::string_view input, RequestBatch& batch) {
-  const size_t newline = input.find('\n', searched_);
-  std::string_view line = input.substr(0, newline);
-  if (line.size() > kMaxUnfinishedLineSize && LineIsTooLong(line, newline != kNowhere)) {
-    Request& request = batch.Add(Command::kRefusal, Dialect::kText);
-    request.closes = true;
-    // memcached just hangs up on such a line, but has no limit for a retrieval's.
-    request.quiet = line.size() <= kMaxRetrievalLineSize;
-    request.value = "CLIENT_ERROR line too long";
+  const auto* const newline =
+      static_cast<const char*>(std::memchr(input.data(), '\n', input.size()));
+  if (newline == nullptr) return AwaitLineEnd(input, batch);
+  std::string_view text(input.data(), newline);
+  if (text.size() > kMaxLineSize && RefuseIfTooLong(text, /*finished=*/true, batch)) {
     return input.size();
   }
-  searched_ = newline == kNowhere ? static_cast<uint32_t>(input.size()) : 0;
-  if (newline == kNowhere) return 0;
-  const size_t line_size = newline + 1;
-  if (line.ends_with('\r')) line.remove_suffix(1);
+  if (text.ends_with('\r')) text.remove_suffix(1);
 
-  Words words(line);
-  const std::string_view name = words.Next();
-  if (admitted_ && name.starts_with('g')) {
-    const bool touches = name == "gat" || name == "gats";
-    if (touches || name == "get" || name == "gets") {
-      return StartRetrieval(input, line_size, words, name.back() == 's', touches, batch);
-    }
+  Line line{Words(text), {input.data(), newline + 1}};
+  if (admitted_ && line.words.rest().starts_with('g')) {
+    if (line.words.Take("get")) return StartRetrieval(line, {}, batch);
+    if (line.words.Take("gets")) return StartRetrieval(line, {.wants_cas = true}, batch);
+    if (line.words.Take("gat")) return StartTouchingRetrieval(line, /*wants_cas=*/false, batch);
+    if (line.words.Take("gats")) return StartTouchingRetrieval(line, /*wants_cas=*/true, batch);
   }
-  Request& request =
-      batch.Add(admitted_ ? Command::kTextLine : Command::kTextLogin, Dialect::kText);
+  Request& request = batch.Add(Command::kTextLine, Dialect::kText);
   const DataBlock data =
-      admitted_ ? ParseLine(name, words, request, batch) : ParseLogin(name, words, request);
-  if (request.command == Command::kTextLine) request.line = line;
-  return data == DataBlock::kNone ? line_size : TakeData(input, line_size, request, batch);
+      admitted_ ? ParseLine(line.words, request, batch) : ParseLogin(line.words, request);
+  if (request.command >= Command::kTextLine) [[unlikely]] {
+    if (request.command == Command::kTextLine) request.line = text;
+    batch.Close();
+  }
+  if (data == DataBlock::kNone) return line.bytes.size();
+  return TakeData(input, line.bytes.size(), request, batch);
 }
 
-bool RequestParser::LineIsTooLong(std::string_view line, bool finished) const {
+OUT_OF_LINE bool RequestParser::RefuseIfTooLong(std::string_view line, bool finished,
+                                                RequestBatch& batch) const {
   const std::string_view name = Words(line.substr(0, kMaxUnfinishedLineSize)).Next();
-  if (admitted_ && (name == "get" || name == "gets" || name == "gat" || name == "gats")) {
-    return line.size() > kMaxRetrievalLineSize;
-  }
-  return !finished || line.size() > kMaxLineSize;
+  const bool retrieves =
+      admitted_ && (name == "get" || name == "gets" || name == "gat" || name == "gats");
+  const size_t limit = finished ? kMaxLineSize : kMaxUnfinishedLineSize;
+  if (line.size() <= (retrieves ? kMaxRetrievalLineSize : limit)) return false;
+  Request& request = batch.Add(Command::kRefusal, Dialect::kText);
+  request.closes = true;
+  // memcached just hangs up on such a line, but has no limit for a retrieval's.
+  request.quiet = line.size() <= kMaxRetrievalLineSize;
+  request.value = "CLIENT_ERROR line too long";
+  batch.Close();
+  return true;
 }
 
-size_t RequestParser::StartRetrieval(std::string_view input, size_t line_size, Words& words,
-                                     bool wants_cas, bool touches, RequestBatch& batch) {
-  const std::optional<int64_t> ttl = touches ? ParseClassicTime(words.Next()) : std::nullopt;
-  const std::string_view keys = words.rest();
-  const bool bad_time = touches && !ttl && !keys.empty();
+OUT_OF_LINE size_t RequestParser::StartTouchingRetrieval(Line line, bool wants_cas,
+                                                         RequestBatch& batch) {
+  const std::optional<int64_t> ttl = ParseClassicTime(line.words.Next());
+  if (ttl || line.words.done()) return StartRetrieval(line, {ttl, wants_cas}, batch);
+  batch.Add(Command::kRefusal, Dialect::kText).value = kBadTimeError;
+  return line.bytes.size();
+}
+
+size_t RequestParser::StartRetrieval(Line line, const Retrieval& retrieval, RequestBatch& batch) {
   // All keys are checked before any is answered, so that an error is the whole reply.
-  if (bad_time || keys.empty() || HasOverlongKey(keys)) {
-    batch.Add(Command::kRefusal, Dialect::kText).value = bad_time ? kBadTimeError : kBadFormatError;
-    return line_size;
+  if (line.words.done() || HasOverlongKey(line.words.rest())) [[unlikely]] {
+    batch.Add(Command::kRefusal, Dialect::kText).value = kBadFormatError;
+    return line.bytes.size();
   }
-  const auto keys_start = static_cast<size_t>(keys.data() - input.data());
-  retrieval_ = {.ttl = ttl,
-                .key_bytes = static_cast<uint32_t>(keys.size()),
-                .line_end_bytes = static_cast<uint32_t>(line_size - keys_start - keys.size()),
-                .wants_cas = wants_cas};
-  return keys_start + ContinueRetrieval(input.substr(keys_start), batch);
+  return AddKeys(line, retrieval, batch);
 }
 
-size_t RequestParser::ContinueRetrieval(std::string_view input, RequestBatch& batch) {
-  const size_t key_bytes = retrieval_.key_bytes;
-  Words keys(input.substr(0, key_bytes));
-  while (!keys.done() && batch.open()) {
+OUT_OF_LINE HOT_PATH size_t RequestParser::ContinueRetrieval(std::string_view input,
+                                                             RequestBatch& batch) {
+  const auto [retrieval, key_bytes, line_bytes] = std::exchange(unfinished_, {});
+  return AddKeys({Words(input.substr(0, key_bytes)), input.substr(0, line_bytes)}, retrieval,
+                 batch);
+}
+
+size_t RequestParser::AddKeys(Line line, const Retrieval& retrieval, RequestBatch& batch) {
+  Words& keys = line.words;
+  do {
+    const std::string_view key = keys.NextKey();
     Request& request = batch.Add(Command::kFetch, Dialect::kText);
-    request.key = keys.NextKey();
+    request.key = key;
     request.wants_value = true;
-    request.wants_cas = retrieval_.wants_cas;
-    request.ends_reply = keys.done();
-    if (retrieval_.ttl) request.ttl = retrieval_.ttl;
-  }
-  retrieval_.key_bytes = static_cast<uint32_t>(keys.rest().size());
-  return key_bytes - keys.rest().size() + (keys.done() ? retrieval_.line_end_bytes : 0);
+    request.wants_cas = retrieval.wants_cas;
+    if (retrieval.ttl) request.ttl = *retrieval.ttl;
+    if (keys.done()) {
+      request.ends_reply = true;
+      return line.bytes.size();
+    }
+  } while (batch.open());
+  const auto used = static_cast<size_t>(keys.rest().data() - line.bytes.data());
+  unfinished_ = {.retrieval = retrieval,
+                 .key_bytes = static_cast<uint32_t>(keys.rest().size()),
+                 .line_bytes = static_cast<uint32_t>(line.bytes.size() - used)};
+  return used;
 }
 
 size_t RequestParser::TakeData(std::string_view input, size_t line_size, Request& request,
@@ -187,18 +210,20 @@ size_t RequestParser::TakeData(std::string_view input, size_t line_size, Request
   const size_t block_size = request.value_size + kLineEnd.size();
   if (request.command == Command::kRefusal) {
     to_discard_ = block_size;
+    batch.Close();
     return line_size;
   }
   if (request.command == Command::kStore && request.value_size > kMaxSmallItemSize) {
     request.value_follows = true;
+    batch.Close();
     return line_size;
   }
   if (input.size() < line_size + block_size) {
     batch.RemoveLast();  // The line is read again when there is more.
     return 0;
   }
-  request.value = input.substr(line_size, request.value_size);
-  if (input.substr(line_size + request.value_size, kLineEnd.size()) != kLineEnd) {
+  request.value = {input.data() + line_size, request.value_size};
+  if (std::memcmp(request.value.end(), kLineEnd.data(), kLineEnd.size()) != 0) [[unlikely]] {
     Refuse(request, kBadDataError);
   }
   return line_size + block_size;

@@ -24,10 +24,10 @@ void ParseArithmetic(Words& words, Request& request);
 void ParseTouch(Words& words, Request& request);
 
 // Any line before the login.
-DataBlock ParseLogin(std::string_view name, Words& words, Request& request);
+DataBlock ParseLogin(Words words, Request& request);
 
-// `request` is the last of `batch`, and its command is set.
-DataBlock ParseMeta(Words& words, Request& request, RequestBatch& batch);
+// `request` is the last of `batch`.
+DataBlock ParseMeta(Words& words, Command command, Request& request, RequestBatch& batch);
 
 inline void Refuse(Request& request, std::string_view error) {
   request.command = Command::kRefusal;
@@ -37,10 +37,11 @@ inline void Refuse(Request& request, std::string_view error) {
 inline bool IsValidKey(std::string_view key) { return !key.empty() && key.size() <= kMaxKeySize; }
 
 // A length must leave room for the line end within 31 bits.
-inline std::optional<uint32_t> ParseValueSize(std::string_view word) {
-  const std::optional<int32_t> size = ParseInteger<int32_t>(word);
-  if (!size || *size < 0 || *size > INT32_MAX - 2) return std::nullopt;
-  return static_cast<uint32_t>(*size);
+inline bool TakeValueSize(Words& words, Request& request) {
+  int32_t size = 0;
+  if (!words.NextInteger(size) || size < 0 || size > INT32_MAX - 2) return false;
+  request.value_size = static_cast<uint32_t>(size);
+  return true;
 }
 
 }  // namespace larder

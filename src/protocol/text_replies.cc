@@ -23,14 +23,13 @@ std::string_view TextLineFor(const Request& request, WriteStatus status) {
 
 }  // namespace
 
-void BeginTextHit(const Request& request, const ItemFacts& item, OutputQueue& out) {
-  constexpr size_t kLongestLine = sizeof "VALUE \r\n" + kMaxKeySize + 3 * (1 + kMaxDecimalDigits);
-  char* end = WriteText(out.Reserve(kLongestLine), "VALUE ");
-  end = WriteText(end, request.key);
-  end = WriteDecimal(WriteText(end, " "), item.flags);
-  end = WriteDecimal(WriteText(end, " "), item.value_size);
-  if (request.wants_cas) end = WriteDecimal(WriteText(end, " "), item.cas);
-  out.Commit(WriteText(end, kLineEnd));
+char* WriteTextHitHead(char* out, const Request& request, const ItemFacts& item) {
+  if (!request.wants_value) return request.quiet ? out : WriteText(out, "TOUCHED\r\n");
+  out = CopyShort(request.key, WriteText(out, "VALUE "));
+  out = WriteDecimal(WriteText(out, " "), item.flags);
+  out = WriteDecimal(WriteText(out, " "), item.value_size);
+  if (request.wants_cas) out = WriteDecimal(WriteText(out, " "), item.cas);
+  return WriteText(out, kLineEnd);
 }
 
 void WriteTextOutcome(const Request& request, WriteStatus status, uint64_t number,

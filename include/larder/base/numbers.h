@@ -3,10 +3,12 @@
 #ifndef LARDER_BASE_NUMBERS_H_
 #define LARDER_BASE_NUMBERS_H_
 
+#include <array>
 #include <charconv>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <limits>
 #include <optional>
 #include <string_view>
@@ -22,25 +24,60 @@ inline constexpr size_t kGiB = 1024 * kMiB;
 // The longest decimal form of a 64-bit number, sign included.
 inline constexpr size_t kMaxDecimalDigits = 20;
 
+// The decimal digits that a text starts with, which is how requests mostly give their numbers.
+struct LeadingDigits {
+  explicit LeadingDigits(std::string_view text) {
+    for (; count < text.size(); ++count) {
+      const uint64_t digit = static_cast<unsigned char>(text[count]) - uint64_t{'0'};
+      if (digit > 9) break;
+      value = value * 10 + digit;
+    }
+  }
+
+  // Whether there are any, and too few to overflow a T. If not, `value` means nothing.
+  template <std::integral T>
+  bool SurelyFit() const {
+    return count > 0 && count <= std::numeric_limits<T>::digits10;
+  }
+
+  size_t count = 0;
+  uint64_t value = 0;
+};
+
 namespace numbers_internal {
 
-// What requests mostly hold: decimal digits, too few to overflow.
 template <std::integral T>
-bool ReadFewDigits(std::string_view text, T& value) {
-  if (text.empty() || text.size() > std::numeric_limits<T>::digits10) return false;
-  for (const char digit : text) {
-    if (digit < '0' || digit > '9') return false;
-    value = static_cast<T>(value * 10 + static_cast<T>(digit - '0'));
-  }
-  return true;
+OUT_OF_LINE std::optional<T> ParseAnyInteger(std::string_view text, int base) {
+  if (text.size() > 1 && text[0] == '+' && text[1] != '-') text.remove_prefix(1);
+  const char* const end = text.data() + text.size();
+  T value = 0;
+  const auto [stop, error] = std::from_chars(text.data(), end, value, base);
+  return error == std::errc() && stop == end ? std::optional(value) : std::nullopt;
 }
 
 template <std::integral T>
-OUT_OF_LINE bool ReadAnyInteger(std::string_view text, int base, T& value) {
-  if (text.size() > 1 && text[0] == '+' && text[1] != '-') text.remove_prefix(1);
-  const char* const end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data(), end, value, base);
-  return error == std::errc() && stop == end;
+OUT_OF_LINE char* WriteAnyDecimal(char* out, T value) {
+  return std::to_chars(out, out + kMaxDecimalDigits, value).ptr;
+}
+
+// "00" to "99".
+inline constexpr auto kDigitPairs = [] {
+  std::array<std::array<char, 2>, 100> pairs{};
+  for (size_t i = 0; i < pairs.size(); ++i) {
+    pairs[i] = {static_cast<char>('0' + i / 10), static_cast<char>('0' + i % 10)};
+  }
+  return pairs;
+}();
+
+inline char* WriteTwoDigits(char* out, uint32_t value) {
+  std::memcpy(out, kDigitPairs[value].data(), 2);
+  return out + 2;
+}
+
+inline char* WriteOneOrTwoDigits(char* out, uint32_t value) {
+  if (value >= 10) return WriteTwoDigits(out, value);
+  *out = static_cast<char>('0' + value);
+  return out + 1;
 }
 
 }  // namespace numbers_internal
@@ -48,10 +85,11 @@ OUT_OF_LINE bool ReadAnyInteger(std::string_view text, int base, T& value) {
 // Reads all of `text` as a T. A leading '+' is allowed, and '-' if T is signed.
 template <std::integral T>
 std::optional<T> ParseInteger(std::string_view text, int base = 10) {
-  T value = 0;
-  const bool read = (base == 10 && numbers_internal::ReadFewDigits(text, value)) ||
-                    numbers_internal::ReadAnyInteger(text, base, value);
-  return read ? std::optional(value) : std::nullopt;
+  const LeadingDigits digits(text);
+  if (base == 10 && digits.count == text.size() && digits.SurelyFit<T>()) {
+    return static_cast<T>(digits.value);
+  }
+  return numbers_internal::ParseAnyInteger<T>(text, base);
 }
 
 // Reads all of `text` as a finite number.
@@ -60,7 +98,12 @@ std::optional<double> ParseReal(std::string_view text);
 // Writes `value` at `out`, which has room for kMaxDecimalDigits, and returns the end.
 template <std::integral T>
 char* WriteDecimal(char* out, T value) {
-  return std::to_chars(out, out + kMaxDecimalDigits, value).ptr;
+  using numbers_internal::WriteOneOrTwoDigits;
+  // The flags and sizes in replies mostly have four digits at most.
+  if (static_cast<uint64_t>(value) > 9999) return numbers_internal::WriteAnyDecimal(out, value);
+  const auto small = static_cast<uint32_t>(value);
+  if (small < 100) return WriteOneOrTwoDigits(out, small);
+  return numbers_internal::WriteTwoDigits(WriteOneOrTwoDigits(out, small / 100), small % 100);
 }
 
 constexpr size_t RoundUp(size_t value, size_t unit) { return (value + unit - 1) / unit * unit; }

@@ -9,15 +9,18 @@
 
 namespace larder {
 
-// Reads the time of a classic text command. libmemcached and php-memcache write a negative time,
-// which means "expire at once", as an unsigned 32-bit number. So the last five years below 2^32,
-// from February 2101, are negative numbers and not dates.
-inline std::optional<int64_t> ParseClassicTime(std::string_view word) {
+// What the time of a classic text command means. libmemcached and php-memcache write a negative
+// time, which means "expire at once", as an unsigned 32-bit number. So the last five years below
+// 2^32, from February 2101, are negative numbers and not dates.
+inline int64_t ClassicTime(int64_t time) {
   constexpr int64_t kWrap = int64_t{1} << 32;
   constexpr int64_t kFiveYears = int64_t{5 * 365 + 2} * 24 * 60 * 60;
+  return time >= kWrap - kFiveYears && time < kWrap ? time - kWrap : time;
+}
+
+inline std::optional<int64_t> ParseClassicTime(std::string_view word) {
   const std::optional<int64_t> time = ParseInteger<int64_t>(word);
-  if (time && *time >= kWrap - kFiveYears && *time < kWrap) return *time - kWrap;
-  return time;
+  return time ? std::optional(ClassicTime(*time)) : std::nullopt;
 }
 
 }  // namespace larder

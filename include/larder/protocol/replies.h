@@ -30,9 +30,15 @@ struct ItemFacts {
   bool won = false;
 };
 
-// Writes what comes before the value. If it returns true, append the value and call EndHit.
+// The whole reply to a fetch that hit. The request decides whether `value` is sent.
+void WriteHit(const Request& request, const ItemFacts& item, std::string_view value,
+              OutputQueue& out);
+
+// The same in parts, for a value that is not at hand in one piece. BeginHit writes what comes
+// before the value. If it returns true, append the value and call EndHit.
 bool BeginHit(const Request& request, const ItemFacts& item, OutputQueue& out);
 void EndHit(const Request& request, OutputQueue& out);
+
 void WriteMiss(const Request& request, OutputQueue& out);
 
 // For a store, a delete, or arithmetic that came to `number`.

@@ -3,9 +3,11 @@
 #ifndef LARDER_PROTOCOL_REQUEST_H_
 #define LARDER_PROTOCOL_REQUEST_H_
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <new>
 #include <optional>
 #include <span>
 #include <string>
@@ -30,7 +32,7 @@ enum class Command : uint8_t {
   kRefusal,  // The input was wrong; `value` or `refusal` says how.
 
   // Each of the rest is the last of its batch, since it may change how later input is read.
-  kTextLine,  // Any other line of the text protocol, whole in `line`.
+  kTextLine,  // Any other line of the text protocol.
   kTextLogin,
   kBinaryVersion,
   kBinaryFlush,
@@ -57,6 +59,20 @@ enum class BinaryStatus : uint16_t {
   kOutOfMemory = 0x82,
 };
 
+// The letters of those flags of a meta command that shape its reply, in the order given.
+class ReplyFlags {
+ public:
+  static constexpr std::string_view kLetters = "cfhklstNOT";
+
+  // `letter` is one of kLetters, and is not added twice.
+  void Add(char letter) { letters_[size_++] = letter; }
+  std::string_view letters() const { return {letters_.data(), size_}; }
+
+ private:
+  uint8_t size_ = 0;
+  std::array<char, kLetters.size()> letters_{};
+};
+
 // Its views point into the input, or into its batch. Times are as clients give them.
 struct Request {
   Command command = Command::kNoop;
@@ -81,6 +97,7 @@ struct Request {
   // The value is large. It is not in `value`, but is the next thing in the input.
   bool value_follows = false;
 
+  ReplyFlags reply_flags;
   BinaryStatus refusal = BinaryStatus::kSuccess;
   uint32_t opaque = 0;
   uint32_t flags = 0;
@@ -88,7 +105,8 @@ struct Request {
 
   std::string_view key;
   std::string_view value;
-  std::string_view line;  // For a meta command, its flags.
+  std::string_view line;          // Of a kTextLine.
+  std::string_view opaque_token;  // What follows a meta command's flag O.
 
   std::optional<int64_t> ttl;
   std::optional<int64_t> ttl_if_created;
@@ -104,34 +122,38 @@ class RequestBatch {
  public:
   static constexpr size_t kCapacity = 32;
 
-  void Clear(size_t limit = kCapacity) {
-    size_ = 0;
-    limit_ = std::min(limit, kCapacity);
-  }
-  bool open() const { return size_ < limit_; }
-  void Close() { limit_ = size_; }
+  RequestBatch() = default;
+  RequestBatch(const RequestBatch&) = delete;
+  RequestBatch& operator=(const RequestBatch&) = delete;
 
-  Request& Add(const Request& like) { return requests_[size_++] = like; }
+  void Clear(size_t limit = kCapacity) {
+    end_ = requests_.data();
+    limit_ = end_ + std::min(limit, kCapacity);
+  }
+  bool open() const { return end_ < limit_; }
+  void Close() { limit_ = end_; }
+
   Request& Add(Command command, Dialect dialect) {
-    Request& request = Add(blank_);
+    // Constructing in place skips the payloads of the optionals, which an assignment would copy.
+    Request& request = *new (end_++) Request;
     request.command = command;
     request.dialect = dialect;
     return request;
   }
-  void RemoveLast() { --size_; }
+  void RemoveLast() { --end_; }
 
   // Gives the last request a key that is not in the input.
   void SetDecodedKey(std::string key) {
-    requests_[size_ - 1].key = decoded_keys_[size_ - 1] = std::move(key);
+    const size_t last = requests().size() - 1;
+    requests_[last].key = decoded_keys_[last] = std::move(key);
   }
 
-  std::span<const Request> requests() const { return {requests_.data(), size_}; }
+  std::span<const Request> requests() const { return {requests_.data(), end_}; }
 
  private:
-  size_t size_ = 0;
-  size_t limit_ = kCapacity;
-  Request blank_;  // Copying this is faster than the loop that compilers clear a Request with.
   std::array<Request, kCapacity> requests_;
+  Request* end_ = requests_.data();
+  Request* limit_ = end_ + kCapacity;
   std::array<std::string, kCapacity> decoded_keys_;
 };
 

@@ -9,10 +9,9 @@
 #include "larder/base/listen_spec.h"
 #include "larder/base/numbers.h"
 #include "larder/protocol/request.h"
+#include "larder/protocol/words.h"
 
 namespace larder {
-
-class Words;
 
 // A retrieval's line may be this long, which is over 100,000 keys of the greatest length.
 inline constexpr size_t kMaxRetrievalLineSize = 32 * kMiB;
@@ -38,25 +37,39 @@ class RequestParser {
   void Discard(size_t bytes) { to_discard_ = bytes; }
 
  private:
-  // A retrieval whose keys did not all fit in one batch.
+  // A complete line at the front of the input.
+  struct Line {
+    Words words;             // Those that have not been read yet.
+    std::string_view bytes;  // All of it, with the line end.
+  };
+  // What all keys of a get, gets, gat or gats have in common.
   struct Retrieval {
     std::optional<int64_t> ttl;
-    uint32_t key_bytes = 0;       // The keys still to come start the input.
-    uint32_t line_end_bytes = 0;  // What follows them.
     bool wants_cas = false;
+  };
+  // A retrieval whose keys did not all fit in one batch. Those still to come start the input.
+  struct UnfinishedRetrieval {
+    Retrieval retrieval;
+    uint32_t key_bytes = 0;
+    uint32_t line_bytes = 0;  // With the line end.
   };
 
   // Each returns the bytes used: zero if the request is not complete.
-  size_t ParseOne(std::string_view input, RequestBatch& batch);
+  size_t ParsePackets(std::string_view input, RequestBatch& batch);
+  size_t ParseLines(std::string_view input, RequestBatch& batch);
+  size_t AwaitLineEnd(std::string_view input, RequestBatch& batch);
   size_t ParseText(std::string_view input, RequestBatch& batch);
-  size_t StartRetrieval(std::string_view input, size_t line_size, Words& words, bool wants_cas,
-                        bool touches, RequestBatch& batch);
+  size_t StartTouchingRetrieval(Line line, bool wants_cas, RequestBatch& batch);
+  size_t StartRetrieval(Line line, const Retrieval& retrieval, RequestBatch& batch);
   size_t ContinueRetrieval(std::string_view input, RequestBatch& batch);
+  size_t AddKeys(Line line, const Retrieval& retrieval, RequestBatch& batch);
   size_t TakeData(std::string_view input, size_t line_size, Request& request, RequestBatch& batch);
-  bool LineIsTooLong(std::string_view line, bool finished) const;
 
-  Retrieval retrieval_;
-  size_t to_discard_ = 0;
+  // Ends the connection if the line is too long, and returns whether it was.
+  bool RefuseIfTooLong(std::string_view line, bool finished, RequestBatch& batch) const;
+
+  UnfinishedRetrieval unfinished_;
+  size_t to_discard_ = 0;  // Whatever sets this also closes the batch.
   uint32_t searched_ = 0;  // Bytes of the input that are known to hold no line end.
   WireProtocol protocol_;
   bool admitted_;

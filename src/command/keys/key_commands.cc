@@ -4,6 +4,8 @@
 #include <memory>
 #include <utility>
 
+#include "larder/base/inlining.h"
+
 namespace larder {
 namespace {
 
@@ -14,7 +16,7 @@ class ItemLoan final : public OutputQueue::Loan {
   const ItemRef item;
 };
 
-void LendValue(const ItemView& item, OutputQueue& out) {
+OUT_OF_LINE void LendValue(const ItemView& item, OutputQueue& out) {
   auto loan = std::make_unique<ItemLoan>(item.Pin());
   const ItemRef& pinned = loan->item;
   out.Hold(std::move(loan));
@@ -37,7 +39,7 @@ KeyCommands::KeyCommands(WorkerState& worker, int fd, OutputQueue& out)
       observed_(observer_.wanted()),
       out_(out) {}
 
-void KeyCommands::Run(std::span<const Request> requests) {
+HOT_PATH void KeyCommands::Run(std::span<const Request> requests) {
   std::array<uint64_t, RequestBatch::kCapacity> hashes{};
   for (size_t i = 0; i < requests.size(); ++i) {
     if (!HasItemKey(requests[i].command)) continue;
@@ -76,7 +78,7 @@ void KeyCommands::Fetch(const Request& request, const HashedKey& key) {
   const auto on_hit = [&](const ItemView& item, bool won) {
     class_id = item.class_id;
     value_size = item.value_size;
-    WriteHit(request, item, options, won);
+    AnswerHit(request, item, options, won);
   };
   while (!cache_.Fetch(key, options, on_hit)) {
     if (!request.ttl_if_created) {
@@ -110,8 +112,8 @@ FetchOptions KeyCommands::FetchOptionsFor(const Request& request) const {
   return options;
 }
 
-void KeyCommands::WriteHit(const Request& request, const ItemView& item,
-                           const FetchOptions& options, bool won) {
+void KeyCommands::AnswerHit(const Request& request, const ItemView& item,
+                            const FetchOptions& options, bool won) {
   ItemFacts facts{.cas = item.cas, .flags = item.flags, .value_size = item.value_size};
   if (request.dialect == Dialect::kMeta) {
     facts.ttl_before = SecondsLeft(item.expiry, now_);
@@ -122,18 +124,15 @@ void KeyCommands::WriteHit(const Request& request, const ItemView& item,
     facts.win_sent_before = item.marks.win_sent;
     facts.won = won;
   }
+  if (!item.large) return WriteHit(request, facts, item.small_value, out_);
   if (!BeginHit(request, facts, out_)) return;
-  if (item.large) {
-    LendValue(item, out_);
-  } else {
-    out_.Append(item.small_value);
-  }
+  LendValue(item, out_);
   EndHit(request, out_);
 }
 
 // Stores an empty item, which the client wins the right to fill. False if another client's came
 // first.
-bool KeyCommands::FillMiss(const Request& request, const HashedKey& key) {
+OUT_OF_LINE bool KeyCommands::FillMiss(const Request& request, const HashedKey& key) {
   const WriteResult result =
       cache_.Store(key,
                    {.mode = StoreMode::kAdd,
@@ -150,8 +149,8 @@ bool KeyCommands::FillMiss(const Request& request, const HashedKey& key) {
                         .won = true};
   if (result.status != WriteStatus::kDone) {
     WriteOutcome(request, result.status, facts, 0, out_);
-  } else if (BeginHit(request, facts, out_)) {
-    EndHit(request, out_);
+  } else {
+    WriteHit(request, facts, {}, out_);
   }
   return true;
 }
@@ -195,7 +194,7 @@ void KeyCommands::ConcludeStore(const Request& request, const HashedKey& key,
                     TtlOf(stored ? result.expiry : StoreOptionsFor(request).expiry));
 }
 
-void KeyCommands::Delete(const Request& request, const HashedKey& key) {
+OUT_OF_LINE void KeyCommands::Delete(const Request& request, const HashedKey& key) {
   if (observed_) observer_.BeforeWrite(key);
   const WriteResult result = cache_.Delete(key, {.invalidates = request.invalidates,
                                                  .empties = request.empties,
@@ -212,7 +211,7 @@ void KeyCommands::Delete(const Request& request, const HashedKey& key) {
   if (observed_) observer_.OnDelete(request, result);
 }
 
-void KeyCommands::Adjust(const Request& request, const HashedKey& key) {
+OUT_OF_LINE void KeyCommands::Adjust(const Request& request, const HashedKey& key) {
   if (observed_) observer_.BeforeWrite(key);
   const WriteResult result =
       cache_.Adjust(key, {.decrements = request.decrements,
@@ -237,7 +236,7 @@ void KeyCommands::Adjust(const Request& request, const HashedKey& key) {
   if (observed_) observer_.OnArithmetic(request);
 }
 
-void KeyCommands::Describe(const Request& request, const HashedKey& key) {
+OUT_OF_LINE void KeyCommands::Describe(const Request& request, const HashedKey& key) {
   ++worker_.service.counters.descriptions;
   const bool found = cache_.Inspect(key, [&](const ItemView& item) {
     WriteDescription(request,

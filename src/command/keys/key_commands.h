@@ -29,8 +29,8 @@ class KeyCommands {
   void RunOne(const Request& request, const HashedKey& key);
   void Fetch(const Request& request, const HashedKey& key);
   FetchOptions FetchOptionsFor(const Request& request) const;
-  void WriteHit(const Request& request, const ItemView& item, const FetchOptions& options,
-                bool won);
+  void AnswerHit(const Request& request, const ItemView& item, const FetchOptions& options,
+                 bool won);
   bool FillMiss(const Request& request, const HashedKey& key);
   StoreOptions StoreOptionsFor(const Request& request) const;
   void ConcludeStore(const Request& request, const HashedKey& key, const WriteResult& result);

@@ -8,11 +8,11 @@ namespace larder {
 LargeStore::LargeStore(WorkerState& worker, const Request& request)
     : worker_(worker),
       key_(request.key),
-      line_(request.line),
+      opaque_token_(request.opaque_token),
       request_(request),
       value_(worker.cache.Receive(worker.cache.Hash(key_), request.flags, request.value_size)) {
   request_.key = key_;
-  request_.line = line_;
+  request_.opaque_token = opaque_token_;
 }
 
 std::string_view LargeStore::TrailerOf(const Request& request) {

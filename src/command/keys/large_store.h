@@ -30,7 +30,7 @@ class LargeStore {
  private:
   WorkerState& worker_;
   const std::string key_;
-  const std::string line_;
+  const std::string opaque_token_;
   Request request_;
   const std::unique_ptr<IncomingValue> value_;
 };

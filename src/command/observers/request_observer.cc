@@ -6,6 +6,7 @@
 #include <array>
 
 #include "larder/base/escape.h"
+#include "larder/base/inlining.h"
 
 namespace larder {
 namespace {
@@ -35,7 +36,7 @@ std::string_view StoreStatusName(const Request& request, WriteStatus status) {
 
 }  // namespace
 
-void RequestObserver::BeforeWrite(const HashedKey& key) const {
+OUT_OF_LINE void RequestObserver::BeforeWrite(const HashedKey& key) const {
   if (!service_.events.Wants(kFetchStream)) return;
   ClassId class_id = kNoClass;
   uint32_t value_size = 0;
@@ -46,7 +47,8 @@ void RequestObserver::BeforeWrite(const HashedKey& key) const {
   PublishFetch(key.text, class_id, value_size);
 }
 
-void RequestObserver::OnFetch(const Request& request, ClassId class_id, uint32_t value_size) const {
+OUT_OF_LINE void RequestObserver::OnFetch(const Request& request, ClassId class_id,
+                                          uint32_t value_size) const {
   const bool hit = class_id != kNoClass;
   Log(request.ttl ? "touch" : "get", request);
   if (service_.counts_prefixes) {
@@ -56,8 +58,8 @@ void RequestObserver::OnFetch(const Request& request, ClassId class_id, uint32_t
   if (service_.events.Wants(kFetchStream)) PublishFetch(request.key, class_id, value_size);
 }
 
-void RequestObserver::OnStore(const Request& request, const WriteResult& result,
-                              int64_t ttl) const {
+OUT_OF_LINE void RequestObserver::OnStore(const Request& request, const WriteResult& result,
+                                          int64_t ttl) const {
   Log(StoreCommandName(request), request);
   if (service_.counts_prefixes) service_.prefixes.Count(request.key, PrefixStats::Access::kStore);
   if (!service_.events.Wants(kMutationStream)) return;
@@ -69,7 +71,8 @@ void RequestObserver::OnStore(const Request& request, const WriteResult& result,
                   result.status == WriteStatus::kDone ? result.value_size : request.value_size));
 }
 
-void RequestObserver::OnDelete(const Request& request, const WriteResult& result) const {
+OUT_OF_LINE void RequestObserver::OnDelete(const Request& request,
+                                           const WriteResult& result) const {
   Log("delete", request);
   if (service_.counts_prefixes) service_.prefixes.Count(request.key, PrefixStats::Access::kDelete);
   const bool removed = result.status == WriteStatus::kDone && !request.invalidates;
@@ -81,7 +84,7 @@ void RequestObserver::OnDelete(const Request& request, const WriteResult& result
                   result.value_size));
 }
 
-void RequestObserver::OnArithmetic(const Request& request) const {
+OUT_OF_LINE void RequestObserver::OnArithmetic(const Request& request) const {
   Log(request.decrements ? "decr" : "incr", request);
 }
 
