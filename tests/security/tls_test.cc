@@ -150,7 +150,9 @@ TEST_F(TlsTest, CountsEachKindOfError) {
   ASSERT_EQ(write(peer.client_fd.get(), "get a\r\n", 7), 7);
   EXPECT_EQ(peer.ServerRead(received).outcome, Io::kFailed);
   EXPECT_EQ(peer.ServerRead(received).outcome, Io::kFailed);
-  EXPECT_STREQ(peer.channel->failure(), "wrong version number");
+  // The words depend on the version of OpenSSL.
+  EXPECT_THAT(std::string(peer.channel->failure()),
+              testing::AnyOf("wrong version number", "bad record type"));
   EXPECT_EQ(Count("ssl_proto_errors"), "1");
 }
 
