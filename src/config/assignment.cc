@@ -43,11 +43,17 @@ Status AssignOptionByName(std::string_view name, std::optional<std::string_view>
   if (const OptionSpec* option = FindOption(name)) return AssignOption(*option, value, out);
   if (const OptionSpec* option = FindNegatedOption(name))
     return AssignNegation(*option, value, out);
-  if (OptionId(name) == "extended") return AssignExtendedOptions(value.value_or(""), out);
-  return UnknownOptionError(name, name);
+  if (OptionId(name) != "extended") return UnknownOptionError(name, name);
+  const Result<std::vector<ExtendedItem>> items = SplitExtendedList(value.value_or(""));
+  LARDER_RETURN_IF_ERROR(items);
+  for (const ExtendedItem& item : *items) {
+    LARDER_RETURN_IF_ERROR(AssignOptionByName(item.name, item.value, out));
+  }
+  return {};
 }
 
-Status AssignExtendedOptions(std::string_view list, OptionAssignments& out) {
+Result<std::vector<ExtendedItem>> SplitExtendedList(std::string_view list) {
+  std::vector<ExtendedItem> items;
   for (const std::string_view item : SplitList(list, ",")) {
     const size_t equals = item.find('=');
     const std::string_view name = TrimBlanks(item.substr(0, equals));
@@ -56,11 +62,10 @@ Status AssignExtendedOptions(std::string_view list, OptionAssignments& out) {
     if (option == nullptr || !option->is_extended()) {
       return UnknownOptionError(name, fmt::format("-o {}", name));
     }
-    std::optional<std::string_view> value;
-    if (equals != std::string_view::npos) value = item.substr(equals + 1);
-    LARDER_RETURN_IF_ERROR(AssignOptionByName(name, value, out));
+    items.push_back({name});
+    if (equals != std::string_view::npos) items.back().value = item.substr(equals + 1);
   }
-  return {};
+  return items;
 }
 
 Error ErrorFrom(std::string_view origin, const Error& error) {

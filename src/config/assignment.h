@@ -17,6 +17,8 @@ namespace larder {
 struct OptionAssignment {
   const OptionSpec* option;
   std::optional<std::string> value;  // None: the option was only named, as -d is.
+  // If memcached takes a flag's value for another than larder does: that one, not yet checked.
+  std::optional<std::string> memcacheds_reading;
 };
 
 using OptionAssignments = std::vector<OptionAssignment>;
@@ -30,8 +32,14 @@ Status AssignOption(const OptionSpec& option, std::optional<std::string_view> va
 Status AssignOptionByName(std::string_view name, std::optional<std::string_view> value,
                           OptionAssignments& out);
 
-// The value of -o: "name,name=value,no_name".
-Status AssignExtendedOptions(std::string_view list, OptionAssignments& out);
+// One member of -o's list.
+struct ExtendedItem {
+  std::string_view name;  // An option's, or a switch's after "no_".
+  std::optional<std::string_view> value;
+};
+
+// Takes "name,name=value,no_name" apart, and checks the names.
+Result<std::vector<ExtendedItem>> SplitExtendedList(std::string_view list);
 
 // `error`, with the file and line or the variable that it is about.
 Error ErrorFrom(std::string_view origin, const Error& error);

@@ -9,6 +9,7 @@
 #include <optional>
 #include <utility>
 
+#include "config/flag_values.h"
 #include "config/words.h"
 
 namespace larder {
@@ -69,6 +70,7 @@ class FlagReader {
       }
       LARDER_RETURN_IF_ERROR(Handle(code));
     }
+    if (has_empty_listen_) LARDER_RETURN_IF_ERROR(JudgeEmptyListen());
     return std::move(parsed_);
   }
 
@@ -94,16 +96,41 @@ class FlagReader {
   }
 
   Status Apply(const GetoptFlag& flag, std::optional<std::string_view> value) {
-    if (flag.option != nullptr) return AssignOption(*flag.option, value, parsed_.assignments);
+    if (flag.option == listen_ && value && TrimBlanks(*value).empty()) {
+      has_empty_listen_ = true;
+      return {};
+    }
+    if (flag.option != nullptr) {
+      return AssignFlag(*flag.option, value, parsed_.assignments, parsed_.warnings);
+    }
     if (flag.argument == no_argument) {
       parsed_.report = flag.meta;
       return {};
     }
     if (!value) return Error{fmt::format("--{} needs a {}", flag.name, flag.meta->placeholder)};
-    if (flag.meta->kind == MetaFlag::kExtendedList) {
-      return AssignExtendedOptions(*value, parsed_.assignments);
-    }
+    if (flag.meta->kind == MetaFlag::kExtendedList) return ApplyExtendedList(*value);
     parsed_.config_files.emplace_back(TrimBlanks(*value));
+    return {};
+  }
+
+  Status ApplyExtendedList(std::string_view list) {
+    const Result<std::vector<ExtendedItem>> items = SplitExtendedList(list);
+    LARDER_RETURN_IF_ERROR(items);
+    for (const auto& [name, value] : *items) {
+      const OptionSpec* const option = FindOption(name);
+      LARDER_RETURN_IF_ERROR(option != nullptr
+                                 ? AssignFlag(*option, value, parsed_.assignments, parsed_.warnings)
+                                 : AssignOptionByName(name, value, parsed_.assignments));
+    }
+    return {};
+  }
+
+  // Beside other addresses, an empty one is harmless. Alone, it must not mean every interface.
+  Status JudgeEmptyListen() {
+    if (std::ranges::count(parsed_.assignments, listen_, &OptionAssignment::option) == 0) {
+      return AssignOption(*listen_, "", parsed_.assignments);
+    }
+    parsed_.warnings.push_back("ignoring an empty " + listen_->Label());
     return {};
   }
 
@@ -132,6 +159,8 @@ class FlagReader {
   // Report stray words where they stand, and leave the messages to us.
   std::string short_flags_ = "-:";
   std::vector<option> long_flags_;
+  const OptionSpec* const listen_ = FindOption("listen");
+  bool has_empty_listen_ = false;
   ParsedFlags parsed_;
 };
 

@@ -42,6 +42,7 @@ struct ParsedFlags {
   std::vector<std::string> config_files;
   const MetaFlag* report = nullptr;      // What to print instead of serving, if anything.
   std::vector<std::string> stray_words;  // Neither a flag nor a flag's value.
+  std::vector<std::string> warnings;
 };
 
 // `words` does not include the program's name. Reading stops at -h, -V or -i.

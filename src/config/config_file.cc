@@ -4,12 +4,15 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <array>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
 #include "config/command_line.h"
+#include "config/ignored_words.h"
+#include "config/shell_words.h"
+#include "config/sysconfig.h"
 #include "config/words.h"
 #include "larder/base/escape.h"
 #include "larder/base/numbers.h"
@@ -19,67 +22,6 @@ namespace larder {
 namespace {
 
 using ConfigWords = std::vector<std::string>;
-
-// Lines get pasted from web pages and word processors, which put these in place of ASCII.
-std::string WithPlainPunctuation(std::string line) {
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 4> kLookalikes = {
-      {{"\u00A0", " "}, {"\u200B", ""}, {"\u201C", "\""}, {"\u201D", "\""}}};
-  for (const auto& [lookalike, plain] : kLookalikes) {
-    for (size_t at = 0; (at = line.find(lookalike, at)) != std::string::npos;) {
-      line.replace(at, lookalike.size(), plain);
-    }
-  }
-  return line;
-}
-
-// Removes one character from the front of text in double quotes, where \\, \" and \xNN are escapes.
-char TakeEscapedCharacter(std::string_view& text) {
-  if (text.starts_with("\\x") && text.size() >= 4) {
-    if (const uint8_t byte = ParseInteger<uint8_t>(text.substr(2, 2), 16).value_or(0); byte != 0) {
-      text.remove_prefix(4);
-      return static_cast<char>(byte);
-    }
-  }
-  if (text.starts_with("\\\\") || text.starts_with("\\\"")) text.remove_prefix(1);
-  const char c = text.front();
-  text.remove_prefix(1);
-  return c;
-}
-
-// Removes a word from the front of `text`, and returns it without its quotes.
-Result<std::string> TakeConfigWord(std::string_view& text) {
-  std::string word;
-  char quote = '\0';
-  while (!text.empty() && (quote != '\0' || kBlanks.find(text.front()) == std::string_view::npos)) {
-    const char c = text.front();
-    if (quote == '"' && c != '"') {
-      word += TakeEscapedCharacter(text);
-      continue;
-    }
-    text.remove_prefix(1);
-    if (quote == '\0' && (c == '"' || c == '\'')) {
-      quote = c;
-    } else if (c == quote) {
-      quote = '\0';
-    } else {
-      word += c;
-    }
-  }
-  if (quote != '\0') return Error{fmt::format("the quote {} is not closed", quote)};
-  return word;
-}
-
-// Splits as a shell does, up to a comment.
-Result<ConfigWords> SplitConfigWords(std::string_view line) {
-  ConfigWords words;
-  for (line = TrimBlanks(line); !line.empty(); line = TrimBlanks(line)) {
-    if (line.starts_with('#') || (words.empty() && line.starts_with(';'))) break;
-    Result<std::string> word = TakeConfigWord(line);
-    LARDER_RETURN_IF_ERROR(word);
-    words.push_back(std::move(*word));
-  }
-  return words;
-}
 
 // "--Memory_Limit=64" becomes "--memory-limit=64".
 void NormalizeLongFlag(std::string& word) {
@@ -111,17 +53,29 @@ Error OnlyOnTheCommandLine(std::string_view name) {
   return {fmt::format("--{} works only on the command line", name)};
 }
 
-Status ParseFlagLine(const ConfigWords& words, OptionAssignments& out) {
-  const Result<ParsedFlags> flags = ParseFlags(GroupFlagArguments(words));
+Result<ParsedFlags> ParseFlagsInFile(ConfigWords arguments) {
+  Result<ParsedFlags> flags = ParseFlags(std::move(arguments));
   LARDER_RETURN_IF_ERROR(flags);
   if (flags->report != nullptr) return OnlyOnTheCommandLine(flags->report->name);
   if (!flags->config_files.empty()) return OnlyOnTheCommandLine("config");
-  if (!flags->stray_words.empty()) {
-    return Error{fmt::format("{} belongs to no flag; a comment starts with #",
-                             QuotedForMessage(flags->stray_words.front()))};
-  }
-  out.insert(out.end(), flags->assignments.begin(), flags->assignments.end());
-  return {};
+  return flags;
+}
+
+Result<ParsedFlags> ParseFlagLine(const ConfigWords& words) {
+  Result<ParsedFlags> flags = ParseFlagsInFile(GroupFlagArguments(words));
+  if (!flags.ok() || flags->stray_words.empty()) return flags;
+  return Error{fmt::format("{} belongs to no flag; a comment starts with #",
+                           QuotedForMessage(flags->stray_words.front()))};
+}
+
+Result<ParsedFlags> ParseSysconfigLine(const SysconfigLine& line) {
+  ConfigWords arguments;
+  LARDER_ASSIGN_OR_RETURN(arguments, SysconfigArguments(line));
+  Result<ParsedFlags> flags = ParseFlagsInFile(std::move(arguments));
+  LARDER_RETURN_IF_ERROR(flags);
+  LARDER_RETURN_IF_ERROR(JudgeStrayWords(
+      flags->stray_words, [](const std::string& /*path*/) { return false; }, flags->warnings));
+  return flags;
 }
 
 // "name = value", "name: value", "name value" or "name".
@@ -136,31 +90,72 @@ Status ParseNamedLine(const ConfigWords& words, OptionAssignments& out) {
   return AssignOptionByName(name, value, out);
 }
 
-Status ParseConfigLine(const std::string& line, OptionAssignments& out) {
-  const Result<ConfigWords> words = SplitConfigWords(WithPlainPunctuation(line));
-  LARDER_RETURN_IF_ERROR(words);
-  if (words->empty()) return {};
-  return words->front().starts_with('-') ? ParseFlagLine(*words, out) : ParseNamedLine(*words, out);
+Result<ParsedFlags> ParseConfigLine(const std::string& line) {
+  ConfigWords words;
+  LARDER_ASSIGN_OR_RETURN(words, SplitShellWords(line, Comments::kAllowed));
+  ParsedFlags named;
+  if (words.empty()) return named;
+  LARDER_RETURN_IF_ERROR(RefuseTypographicDash(words.front()));
+  if (words.front().starts_with('-')) return ParseFlagLine(words);
+  LARDER_RETURN_IF_ERROR(ParseNamedLine(words, named.assignments));
+  return named;
+}
+
+// Removes a line from the front of `lines`, along with those in which a shell variable goes on.
+std::string TakeLogicalLine(std::span<const std::string>& lines) {
+  constexpr int kMostJoined = 100;
+  std::string line;
+  for (int joined = 0; joined < kMostJoined && !lines.empty(); ++joined) {
+    line += WithPlainPunctuation(lines.front());
+    lines = lines.subspan(1);
+    const std::optional<SysconfigLine> sysconfig = ReadSysconfigLine(line);
+    if (!sysconfig || !IsUnfinished(*sysconfig)) break;
+    if (line.ends_with('\\')) {
+      line.pop_back();
+    } else {
+      line += ' ';
+    }
+  }
+  return line;
 }
 
 }  // namespace
 
-Result<OptionAssignments> ParseConfigText(std::string_view bytes) {
+Result<OptionAssignments> ParseConfigText(std::string_view bytes,
+                                          std::vector<std::string>& warnings) {
   const Result<std::vector<std::string>> lines = DecodeTextLines(bytes);
   LARDER_RETURN_IF_ERROR(lines);
   OptionAssignments assignments;
-  for (size_t i = 0; i < lines->size(); ++i) {
-    const Status status = ParseConfigLine((*lines)[i], assignments);
-    if (!status.ok()) return ErrorFrom(fmt::format("line {}", i + 1), status.error());
+  // Only the last OPTIONS counts. It ends the command line, and so overrules the other variables.
+  OptionAssignments from_options;
+  for (std::span<const std::string> rest = *lines; !rest.empty();) {
+    const std::string origin = fmt::format("line {}", lines->size() - rest.size() + 1);
+    const std::string line = TakeLogicalLine(rest);
+    const std::optional<SysconfigLine> sysconfig = ReadSysconfigLine(line);
+    const Result<ParsedFlags> parsed =
+        sysconfig ? ParseSysconfigLine(*sysconfig) : ParseConfigLine(line);
+    if (!parsed.ok()) return ErrorFrom(origin, parsed.error());
+    for (const std::string& warning : parsed->warnings) {
+      warnings.push_back(fmt::format("{}: {}", origin, warning));
+    }
+    if (sysconfig && sysconfig->flag.empty()) {
+      from_options = parsed->assignments;
+    } else {
+      assignments.insert(assignments.end(), parsed->assignments.begin(), parsed->assignments.end());
+    }
   }
+  assignments.insert(assignments.end(), from_options.begin(), from_options.end());
   return assignments;
 }
 
-Result<OptionAssignments> ReadConfigFile(const std::string& path) {
+Result<OptionAssignments> ReadConfigFile(const std::string& path,
+                                         std::vector<std::string>& warnings) {
   const Result<std::string> bytes = ReadWholeFile(path, kMiB);
   LARDER_RETURN_IF_ERROR(bytes);
-  Result<OptionAssignments> assignments = ParseConfigText(*bytes);
+  std::vector<std::string> by_line;
+  Result<OptionAssignments> assignments = ParseConfigText(*bytes, by_line);
   if (!assignments.ok()) return ErrorFrom(Printable(path), assignments.error());
+  for (const std::string& warning : by_line) warnings.push_back(Printable(path) + ": " + warning);
   return assignments;
 }
 

@@ -1,11 +1,14 @@
 #include "larder/config/invocation.h"
 
 #include <algorithm>
+#include <filesystem>
 #include <utility>
 
 #include "config/command_line.h"
 #include "config/config_file.h"
 #include "config/flag_registry.h"
+#include "config/flag_values.h"
+#include "config/ignored_words.h"
 #include "config/reconcile.h"
 #include "config/reports.h"
 #include "config/variables.h"
@@ -29,6 +32,14 @@ std::optional<std::string> FixedReport(const MetaFlag& flag, std::string_view pr
   }
 }
 
+bool HoldsOptions(const std::string& path) {
+  // Reading anything but a plain file could take for ever.
+  if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored)) return false;
+  std::vector<std::string> warnings;
+  const Result<OptionAssignments> file = ReadConfigFile(path, warnings);
+  return file.ok() && !file->empty();
+}
+
 // From the weakest to the strongest.
 Result<std::vector<OptionAssignments>> GatherOptionSources(const ParsedFlags& flags,
                                                            const Environment& environment,
@@ -39,7 +50,7 @@ Result<std::vector<OptionAssignments>> GatherOptionSources(const ParsedFlags& fl
 
   std::vector<OptionAssignments> sources;
   for (const std::string& path : paths) {
-    Result<OptionAssignments> file = ReadConfigFile(path);
+    Result<OptionAssignments> file = ReadConfigFile(path, warnings);
     LARDER_RETURN_IF_ERROR(file);
     // A failed deployment leaves such a file, and the default is to serve every interface.
     if (file->empty()) warnings.push_back(Printable(path) + " sets no option");
@@ -56,27 +67,39 @@ Result<std::vector<OptionAssignments>> GatherOptionSources(const ParsedFlags& fl
   return sources;
 }
 
+Result<Invocation> Combine(const std::vector<OptionAssignments>& sources,
+                           const Environment& environment, std::vector<std::string> warnings) {
+  Invocation invocation{.options = MergeOptionSources(sources), .warnings = std::move(warnings)};
+  ReadMemcachedVariables(environment, invocation);
+  LARDER_RETURN_IF_ERROR(ReconcileOptions(invocation));
+  return invocation;
+}
+
 }  // namespace
 
 Result<Invocation> ParseInvocation(const std::vector<std::string>& args,
                                    const Environment& environment) {
   const Result<ParsedFlags> flags = ParseFlags({args.begin() + (args.empty() ? 0 : 1), args.end()});
   LARDER_RETURN_IF_ERROR(flags);
-  Invocation invocation;
-  if (flags->report != nullptr) invocation.output = FixedReport(*flags->report, args.front());
-  if (invocation.output) return invocation;
-
-  // memcached passes over them too, and templates leave empty ones behind.
-  for (const std::string& word : flags->stray_words) {
-    if (TrimBlanks(word).empty()) continue;
-    invocation.warnings.push_back("ignoring " + QuotedForMessage(word) + ", which is no option");
+  if (flags->report != nullptr) {
+    std::optional<std::string> report = FixedReport(*flags->report, args.front());
+    if (report) return Invocation{.output = std::move(report)};
   }
-  const auto sources = GatherOptionSources(*flags, environment, invocation.warnings);
-  LARDER_RETURN_IF_ERROR(sources);
-  invocation.options = MergeOptionSources(*sources);
-  ReadMemcachedVariables(environment, invocation);
-  LARDER_RETURN_IF_ERROR(ReconcileOptions(invocation));
-  if (flags->report != nullptr) invocation.output = ConfigReport(invocation.options);
+
+  std::vector<std::string> warnings = flags->warnings;
+  LARDER_RETURN_IF_ERROR(JudgeStrayWords(
+      flags->stray_words, [](const std::string& path) { return HoldsOptions(path); }, warnings));
+  std::vector<OptionAssignments> sources;
+  LARDER_ASSIGN_OR_RETURN(sources, GatherOptionSources(*flags, environment, warnings));
+  Result<Invocation> invocation = Combine(sources, environment, warnings);
+  if (!invocation.ok() && SwitchToMemcachedsReadings(sources, warnings)) {
+    Result<Invocation> as_memcached = Combine(sources, environment, warnings);
+    if (as_memcached.ok()) invocation = std::move(as_memcached);
+  }
+  if (invocation.ok() && flags->report != nullptr) {
+    invocation->output = ConfigReport(invocation->options);
+    invocation->checks_config = true;
+  }
   return invocation;
 }
 

@@ -43,6 +43,13 @@ bool SkipListenTag(std::string_view& text) {
   return true;
 }
 
+// Catches a network or a URL, which a resolver would only report as an unknown name.
+bool IsNameOrAddress(std::string_view host) {
+  const std::string lower = AsciiLowerCase(host);
+  return !host.empty() && !host.starts_with('-') &&
+         lower.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789.-_:%") == std::string::npos;
+}
+
 bool ParseListenAddress(std::string_view text, ListenSpec& spec) {
   std::string_view host = text;
   std::string_view rest;
@@ -60,7 +67,7 @@ bool ParseListenAddress(std::string_view text, ListenSpec& spec) {
     if (rest.front() != ':' || !spec.port) return false;
   }
   spec.host = host == "*" ? "" : host;
-  return !host.empty() && host.find_first_of("[]") == std::string_view::npos;
+  return host == "*" || IsNameOrAddress(host);
 }
 
 }  // namespace
@@ -78,6 +85,17 @@ std::optional<std::vector<ListenEntry>> ParseListenList(std::string_view text,
   }
   if (entries.empty()) return std::nullopt;
   return entries;
+}
+
+std::optional<ListenSpec> ParseHostAndPort(std::string_view text) {
+  const size_t colon = text.rfind(':');
+  if (colon == std::string_view::npos) return std::nullopt;
+  const std::optional<int> port = ParseListenPort(text.substr(colon + 1));
+  std::string_view host = text.substr(0, colon);
+  if (host.starts_with('[') && host.ends_with(']')) host = host.substr(1, host.size() - 2);
+  if (host == "*") host = "";
+  if (!port || (!host.empty() && !IsNameOrAddress(host))) return std::nullopt;
+  return ListenSpec{.host = std::string(host), .port = port};
 }
 
 std::optional<int> ParseListenPort(std::string_view text) {

@@ -21,6 +21,9 @@ struct ListenEntry {
 std::optional<std::vector<ListenEntry>> ParseListenList(std::string_view text,
                                                         const ListenSpec& defaults);
 
+// The value of --metrics-listen. The port is required, and the host may be left out.
+std::optional<ListenSpec> ParseHostAndPort(std::string_view text);
+
 // From -1 to 65535.
 std::optional<int> ParseListenPort(std::string_view text);
 

@@ -18,6 +18,9 @@ namespace larder {
 inline constexpr char kLongOnly = '\0';
 inline constexpr char kExtended = '\1';
 
+// Before an option's name in capitals, this makes the name of its variable.
+inline constexpr std::string_view kVariablePrefix = "LARDER_";
+
 struct OptionSpec {
   std::string_view section;
   const char* id;  // The member of Options, and the flag in gflags.
@@ -52,9 +55,6 @@ const OptionSpec* FindOption(std::string_view name);
 
 // The option that `name` turns off, as "no_lru_crawler" does, or null.
 const OptionSpec* FindNegatedOption(std::string_view name);
-
-// The option that `name` is most likely a slip for, or null if none is within `max_slips`.
-const OptionSpec* NearestOption(std::string_view name, size_t max_slips);
 
 // Says that `name`, which the user wrote as `written`, is unsupported, or unknown and what may have
 // been meant.

@@ -45,10 +45,11 @@ Status FillInListeners(Options& options) {
   // The syntax of -l has been checked, so there is no list only if it was not given.
   const std::vector<ListenEntry> entries =
       ParseListenList(options.listen, defaults).value_or(std::vector{ListenEntry{defaults}});
+  options.metrics_address = ParseHostAndPort(options.metrics_listen);
   options.listeners.clear();
-  if (!options.unix_socket.empty()) return {};
   for (const ListenEntry& entry : entries) {
     if (entry.has_tls_prefix && !options.enable_ssl) {
+      if (!options.unix_socket.empty()) continue;
       return Error{"-l (--listen) takes notls:, btls: and mtls: only together with -Z", EX_OSERR};
     }
     options.listeners.push_back(entry.spec);
@@ -111,13 +112,20 @@ Status CheckLogin(const Options& options) {
 
 Status CheckTls(const Options& options, std::vector<std::string>& warnings) {
   if (!options.enable_ssl) {
-    if (options.given.ssl_chain_cert) warnings.emplace_back("TLS is off: ssl_chain_cert needs -Z");
+    if (options.given.ssl_chain_cert || options.ssl_verify_mode != 0) {
+      warnings.push_back(fmt::format("TLS is off: {} needs -Z", options.given.ssl_chain_cert
+                                                                    ? "ssl_chain_cert"
+                                                                    : "ssl_verify_mode"));
+    }
     return {};
   }
   if (options.ssl_chain_cert.empty()) {
     return Contradiction("-Z (--enable-ssl) needs a certificate: -o ssl_chain_cert=FILE");
   }
   if (options.port == 0) return Contradiction("-Z (--enable-ssl) needs a TCP port, not -p 0");
+  if (options.udp_port != 0 && options.unix_socket.empty()) {
+    warnings.emplace_back("-Z does not cover UDP: its clients need no TLS and no certificate");
+  }
   return {};
 }
 

@@ -34,7 +34,8 @@ void AddServerSettings(const Options& options, StatList& stats) {
   stats.Add("growth_factor", TwoDecimals(options.slab_growth_factor));
   stats.Add("chunk_size", options.slab_min_size);
   stats.Add("num_threads", options.threads);
-  stats.Add("num_threads_per_udp", options.listeners.size() > 1 ? 1 : options.threads);
+  stats.Add("num_threads_per_udp",
+            options.unix_socket.empty() && options.listeners.size() > 1 ? 1 : options.threads);
   stats.Add("stat_key_prefix", Printable({&options.key_delimiter, 1}));
   stats.AddYesNo("detail_enabled", options.given.key_delimiter);
   stats.Add("reqs_per_event", options.max_reqs_per_event);

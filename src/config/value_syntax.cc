@@ -222,10 +222,8 @@ ValueSyntax<std::string> Text(std::string_view placeholder, std::string allowed)
 ValueSyntax<std::string> Path() { return Text("FILE", "a path"); }
 
 ValueSyntax<std::string> HostAndPort() {
-  return CheckedText({"HOST:PORT", "an address such as 127.0.0.1:9150"}, [](std::string_view text) {
-    const size_t colon = text.rfind(':');
-    return colon != std::string_view::npos && ParseListenPort(text.substr(colon + 1));
-  });
+  return CheckedText({"HOST:PORT", "an address such as 127.0.0.1:9150"},
+                     [](std::string_view text) { return ParseHostAndPort(text).has_value(); });
 }
 
 ValueSyntax<std::string> ListenList() {

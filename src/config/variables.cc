@@ -3,16 +3,13 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
-#include <algorithm>
-
+#include "config/suggestions.h"
 #include "config/words.h"
 #include "larder/base/escape.h"
 #include "larder/base/numbers.h"
 
 namespace larder {
 namespace {
-
-constexpr std::string_view kVariablePrefix = "LARDER_";
 
 // For a service named "larder", Kubernetes and Docker set LARDER_PORT=tcp://10.0.0.1:11211.
 bool IsServiceLink(std::string_view value) {
@@ -47,7 +44,6 @@ std::string_view VariableValue(const Environment& environment, std::string_view 
 
 Result<OptionAssignments> ParseOptionVariables(const Environment& environment,
                                                std::vector<std::string>& warnings) {
-  constexpr size_t kMostSlips = 2;
   OptionAssignments assignments;
   for (const auto& [variable, value] : environment) {
     if (!variable.starts_with(kVariablePrefix) || value.empty() || IsServiceLink(value)) continue;
@@ -55,8 +51,7 @@ Result<OptionAssignments> ParseOptionVariables(const Environment& environment,
     if (NamesAnOption(name)) {
       const Status status = AssignOptionByName(name, value, assignments);
       if (!status.ok()) return ErrorFrom(variable, status.error());
-    } else if (const OptionSpec* meant =
-                   NearestOption(name, std::min(kMostSlips, name.size() / 4))) {
+    } else if (const OptionSpec* meant = MistakenOption(name)) {
       warnings.push_back(fmt::format("ignoring {}; did you mean {}{}?", Printable(variable),
                                      kVariablePrefix, AsciiUpperCase(meant->id)));
     }

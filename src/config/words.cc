@@ -3,30 +3,23 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
+#include <utility>
 
 #include "larder/base/escape.h"
 
 namespace larder {
-namespace {
 
-// Unlike tolower and toupper, this does not depend on the locale.
-std::string WithAlphabet(std::string_view text, char old_a, char new_a) {
-  std::string changed(text);
-  for (char& c : changed) {
-    if (c >= old_a && c <= old_a + ('z' - 'a')) c = static_cast<char>(c - old_a + new_a);
+std::string WithPlainPunctuation(std::string line) {
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 4> kLookalikes = {
+      {{"\u00A0", " "}, {"\u200B", ""}, {"\u201C", "\""}, {"\u201D", "\""}}};
+  for (const auto& [lookalike, plain] : kLookalikes) {
+    for (size_t at = 0; (at = line.find(lookalike, at)) != std::string::npos;) {
+      line.replace(at, lookalike.size(), plain);
+    }
   }
-  return changed;
+  return line;
 }
-
-}  // namespace
-
-std::string_view TrimBlanks(std::string_view text) {
-  text.remove_prefix(std::min(text.find_first_not_of(kBlanks), text.size()));
-  return text.substr(0, text.find_last_not_of(kBlanks) + 1);
-}
-
-std::string AsciiLowerCase(std::string_view text) { return WithAlphabet(text, 'A', 'a'); }
-std::string AsciiUpperCase(std::string_view text) { return WithAlphabet(text, 'a', 'A'); }
 
 std::vector<std::string_view> SplitList(std::string_view text, std::string_view separators) {
   std::vector<std::string_view> pieces;

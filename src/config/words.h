@@ -8,14 +8,12 @@
 #include <string_view>
 #include <vector>
 
+#include "larder/base/ascii.h"
+
 namespace larder {
 
-inline constexpr std::string_view kBlanks = " \t\r\n\v\f";
-
-std::string_view TrimBlanks(std::string_view text);
-
-std::string AsciiLowerCase(std::string_view text);
-std::string AsciiUpperCase(std::string_view text);
+// Text gets pasted from web pages and word processors, which have their own spaces and quotes.
+std::string WithPlainPunctuation(std::string line);
 
 // The pieces between any of `separators`, trimmed, without the empty ones.
 std::vector<std::string_view> SplitList(std::string_view text, std::string_view separators);

@@ -13,11 +13,11 @@ namespace larder {
 namespace {
 
 constexpr size_t kMaxLoginFileSize = kMiB;
-constexpr std::string_view kBlanks = " \t";
 
 std::string_view WithoutOuterBlanks(std::string_view text) {
-  text.remove_prefix(std::min(text.find_first_not_of(kBlanks), text.size()));
-  return text.substr(0, text.find_last_not_of(kBlanks) + 1);
+  constexpr std::string_view kSpaceAndTab = " \t";
+  text.remove_prefix(std::min(text.find_first_not_of(kSpaceAndTab), text.size()));
+  return text.substr(0, text.find_last_not_of(kSpaceAndTab) + 1);
 }
 
 // Checks the shape of the sequences only, which is enough to tell UTF-8 from a code page.

@@ -134,7 +134,7 @@ TEST(CommandLineTest, TakesListenersApart) {
   constexpr WireProtocol kText = WireProtocol::kText;
   EXPECT_THAT(OptionsFrom({"-B", "ascii"}).listeners,
               ElementsAre(FieldsAre("", std::nullopt, kText, TlsMode::kOff)));
-  EXPECT_THAT(OptionsFrom({"-l", "::1", "-s", "socket"}).listeners, IsEmpty());
+  EXPECT_THAT(OptionsFrom({"-l", "mtls:a", "-s", "socket"}).listeners, IsEmpty());
   EXPECT_THAT(OptionsFrom({"-Z", "-ossl_chain_cert=c", "-Bascii", "-l",
                            "::1, notls:[fe80::1%lo]:-1;btls:*:5", "-l",
                            "mtls:proto[binary]:tag[12345678]:host:0,tag_a_b_:10.0.0.1"})
@@ -144,6 +144,19 @@ TEST(CommandLineTest, TakesListenersApart) {
                           FieldsAre("", 5, kText, TlsMode::kIgnoreClientCert),
                           FieldsAre("host", 0, WireProtocol::kBinary, TlsMode::kRequireClientCert),
                           FieldsAre("10.0.0.1", std::nullopt, kText, TlsMode::kConfigured)));
+}
+
+TEST(CommandLineTest, TakesTheMetricsAddressApart) {
+  for (const auto& [text, host] : std::vector<std::pair<std::string, std::string>>{
+           {"a:9150", "a"}, {"*:9150", ""}, {":9150", ""}, {"[::1]:9150", "::1"}}) {
+    EXPECT_THAT(OptionsFrom({"--metrics-listen", text}).metrics_address,
+                testing::Optional(FieldsAre(host, 9150, testing::_, testing::_)));
+  }
+}
+
+TEST(CommandLineTest, WarnsOfClientsThatTlsDoesNotCover) {
+  EXPECT_THAT(Invoke({"-Z", "-ossl_chain_cert=c", "-U5"}).warnings, ElementsAre(HasSubstr("UDP")));
+  EXPECT_THAT(Invoke({"-ossl_verify_mode=2"}).warnings, ElementsAre(HasSubstr("needs -Z")));
 }
 
 TEST(CommandLineTest, WarnsAndGoesOn) {
@@ -167,13 +180,15 @@ TEST(RefusalTest, BadValuesExitWithOne) {
   ExpectRefusals(1, {{"-c0", "-c (--conn-limit) must be a whole number from 1 to"},
                      {"-c4294967297", "-c"},
                      {"-t0", "-t"},
-                     {"-t", "2\n3", "'2\\x0a3'"},
+                     {"-t", "x\n3", "'x\\x0a3'"},
                      {"-R0", "-R"},
                      {"-n0", "-n"},
                      {"-N0", "-N"},
                      {"-f1", "above 1"},
                      {"-fnan", "-f"},
-                     {"-a8", "octal"},
+                     {"--metrics-listen=http://127.0.0.1:9150", "127.0.0.1:9150"},
+                     {"--metrics-listen=127.0.0.1:65536", "127.0.0.1:9150"},
+                     {"--metrics-listen=[::1]", "127.0.0.1:9150"},
                      {"-D", "", "-D"},
                      {"-Y", "", "-Y"},
                      {"-p", "-p (--port) needs a value"},
@@ -217,13 +232,29 @@ TEST(RefusalTest, UnknownOptionsGetASuggestion) {
                      {"-oproxy_config=x", "'-o proxy_config' is not supported"}});
 }
 
+TEST(RefusalTest, ASuggestionIsRightOrAbsent) {
+  ExpectRefusals(1, {{"--max-memory=1", "did you mean -m (--memory-limit)?"},
+                     {"--maxmemory=1", "did you mean -m (--memory-limit)?"},
+                     {"--memorylimit=1", "did you mean -m (--memory-limit)?"},
+                     {"--max-connections=1", "did you mean -c (--conn-limit)?"},
+                     {"--bind=a", "did you mean -l (--listen)?"},
+                     {"--enable-tls", "did you mean -Z (--enable-ssl)?"},
+                     {"-oitem_size_max=1", "did you mean -I (--max-item-size)?"},
+                     {"-oidel_timout=1", "did you mean -o idle_timeout?"},
+                     {"--disable-sasl", "; -h lists"},
+                     {"--disable-ssl", "; -h lists"},
+                     {"--lock-file=a", "; -h lists"},
+                     {"--host=a", "did you mean -l (--listen)?"},
+                     {"--free-memory", "; -h lists"}});
+}
+
 TEST(RefusalTest, ContradictionsExitWithUsage) {
   ExpectRefusals(64, {{"-Bnegotiating", "auto, ascii or binary"},
                       {"-p65536", "-1 to 65535"},
                       {"-N5", "at most -t"},
                       {"-m0", "-m"},
                       {"-m-64", "-m"},
-                      {"-m64x", "-m"},
+                      {"-mx64", "-m"},
                       {"-m18446744073709551680", "-m"},
                       {"-m1", "half of -m"},
                       {"-I1023", "1k to 1g"},
@@ -249,9 +280,9 @@ TEST(RefusalTest, ContradictionsExitWithUsage) {
 }
 
 TEST(RefusalTest, BadListenersExitWithOsError) {
-  for (const char* list :
-       {"", ",", ":1", "a:", "a:x", "a:65536", "[::1", "[::1]1", "[]", "notls:a", "proto[udp]:a",
-        "proto[udp]:a:1", "tag[]:a", "tag[123456789]:a", "tag[a"}) {
+  for (const char* list : {"", ",", ":1", "a:", "a:x", "a:65536", "[::1", "[::1]1", "[]", "notls:a",
+                           "proto[udp]:a", "proto[udp]:a:1", "tag[]:a", "tag[123456789]:a", "tag[a",
+                           "127.0.0.1/8", "tcp://a:1", "$HOST", "a -p 1"}) {
     EXPECT_THAT(Refusal({"-l", list}), StartsWith("71: -l (--listen)")) << list;
   }
 }

@@ -12,7 +12,8 @@ std::string SettingsOfFile(const std::string& bytes) {
 }
 
 std::string MistakeInFile(std::string_view bytes) {
-  const Result<OptionAssignments> parsed = ParseConfigText(bytes);
+  std::vector<std::string> warnings;
+  const Result<OptionAssignments> parsed = ParseConfigText(bytes, warnings);
   return parsed.ok() ? "accepted" : parsed.error().message;
 }
 
@@ -51,6 +52,10 @@ TEST(ConfigFileTest, AMistakeNamesFileLineAndCause) {
             "line 1: unknown option 'memroy-limit'; did you mean -m (--memory-limit)?");
   EXPECT_EQ(MistakeInFile("memory = 1"),
             "line 1: unknown option 'memory'; did you mean -m (--memory-limit)?");
+  EXPECT_EQ(MistakeInFile("LARDER_PORT=1"),
+            "line 1: unknown option 'LARDER_PORT'; did you mean -p (--port)?");
+  EXPECT_THAT(MistakeInFile("\u2013l ::1"), testing::EndsWith("did you mean '-l'?"));
+  EXPECT_THAT(MistakeInFile("-m 64 \u2013l ::1"), testing::EndsWith("did you mean '-l'?"));
   EXPECT_EQ(MistakeInFile("-d yes"), "line 1: 'yes' belongs to no flag; a comment starts with #");
   EXPECT_EQ(MistakeInFile("\nuser = \"me"), "line 2: the quote \" is not closed");
   EXPECT_EQ(MistakeInFile("auth-file ="), "line 1: -Y (--auth-file) must be a path, not ''");
@@ -58,6 +63,47 @@ TEST(ConfigFileTest, AMistakeNamesFileLineAndCause) {
   EXPECT_EQ(MistakeInFile("config = other"), "line 1: --config works only on the command line");
   EXPECT_EQ(MistakeInFile("--config other"), "line 1: --config works only on the command line");
   EXPECT_THAT(MistakeInFile("ext_path = /x:1g"), testing::HasSubstr("not supported"));
+}
+
+TEST(ConfigFileTest, FlagsAreReadLooselyAndNamesStrictly) {
+  const TemporaryConfig file("\n-c 10240.0\n");
+  const Invocation invocation = Invoke({file.flag()});
+  EXPECT_EQ(invocation.options.conn_limit, 10240);
+  EXPECT_THAT(
+      invocation.warnings,
+      testing::ElementsAre(file.path() + ": line 2: reading -c (--conn-limit) '10240.0' as 10240"));
+  EXPECT_THAT(MistakeInFile("conn-limit = 10240x"), testing::HasSubstr("must be a whole number"));
+}
+
+TEST(SysconfigTest, ReadsRedHatsFile) {
+  EXPECT_EQ(
+      SettingsOfFile("PORT=\"11212\"\nUSER=\"memcached\"\nMAXCONN=\"2048\"\n"
+                     "CACHESIZE=\"128\"\nOPTIONS=\"-l 127.0.0.1,::1\"\n"),
+      OutputOf({"--check-config", "-p11212", "-umemcached", "-c2048", "-m128", "-l127.0.0.1,::1"}));
+}
+
+TEST(SysconfigTest, EveryWayToWriteOptionsMeansTheSame) {
+  const std::string expected = OutputOf({"--check-config", "-m128", "-l::1", "-D#", "-P/a b"});
+  for (const char* text : {
+           "OPTIONS=\"-m 128 -l ::1 -D # -P '/a b'\"  # a comment",
+           "export OPTIONS='-m 128 -l ::1 -D # -P \"/a b\"'",
+           "OPTIONS=\"-m 128 \\\r\n  -l ::1\r\n  -D # -P '/a b'\"\r\n",
+           "OPTIONS=-m 128 \\\n -l ::1 -D# -P \"'/a b'\"",
+           "OPTIONS=\"-l 10.0.0.1 -C\"\nOPTIONS=\"-m 128 -l ::1 -D # -P '/a b'\"\nCACHESIZE=256",
+           "OPTIONS=\"\"\nCACHESIZE=128MB\nlisten = ::1\n-D '#' -P '/a b'",
+           "OPTIONS=\"-m 128 -l ::1 -D# -P '/a b' >> /var/log/memcached.log 2>&1\"",
+       }) {
+    EXPECT_EQ(SettingsOfFile(text), expected) << text;
+  }
+}
+
+TEST(SysconfigTest, AMistakeNamesTheLineWhereItsVariableStarts) {
+  using testing::StartsWith;
+  EXPECT_THAT(MistakeInFile("OPTIONS=\"-v \\\n-v\"\nMAXCONN=\"\""), StartsWith("line 3: -c "));
+  EXPECT_EQ(MistakeInFile("\nOPTIONS=\"-l ::1\nPORT=1\n"), "line 2: the quote \" is not closed");
+  EXPECT_THAT(MistakeInFile("OPTIONS=\"$OPTIONS -v\""), StartsWith("line 1: OPTIONS uses a var"));
+  EXPECT_THAT(MistakeInFile("OPTIONS=\"\u2013l ::1\""), testing::EndsWith("did you mean '-l'?"));
+  EXPECT_THAT(MistakeInFile("OPTIONS=-h"), testing::EndsWith("only on the command line"));
 }
 
 TEST(ConfigFileTest, AFileWithoutOptionsDrawsAWarning) {

@@ -45,6 +45,8 @@ TEST(VariablesTest, AMistakeNamesTheVariable) {
   EXPECT_THAT(Refusal({}, {{"LARDER_EXT_PATH", "/x:1g"}}), testing::HasSubstr("not supported"));
   EXPECT_THAT(Invoke({}, {{"LARDER_THREAD", "2"}}).warnings,
               testing::ElementsAre("ignoring LARDER_THREAD; did you mean LARDER_THREADS?"));
+  EXPECT_THAT(Invoke({}, {{"LARDER_MAX_MEMORY", "2g"}}).warnings,
+              testing::ElementsAre(testing::EndsWith("did you mean LARDER_MEMORY_LIMIT?")));
 }
 
 TEST(VariablesTest, OtherProgramsVariablesArePassedOver) {

@@ -19,9 +19,11 @@ namespace {
 
 // As ParseInvocation does with a file. Nothing that the options name is opened or looked up.
 Result<Invocation> ReadOptions(std::string_view text) {
-  const Result<OptionAssignments> assignments = ParseConfigText(text);
+  std::vector<std::string> warnings;
+  const Result<OptionAssignments> assignments = ParseConfigText(text, warnings);
   LARDER_RETURN_IF_ERROR(assignments);
-  Invocation invocation{.options = MergeOptionSources({*assignments})};
+  Invocation invocation{.options = MergeOptionSources({*assignments}),
+                        .warnings = std::move(warnings)};
   LARDER_RETURN_IF_ERROR(ReconcileOptions(invocation));
   return invocation;
 }

@@ -24,8 +24,10 @@ struct Invocation {
   Options options;
   // For the log, a line each.
   std::vector<std::string> warnings;
-  // From -h, -V, -i or --check-config: print this on stdout and exit with 0, instead of serving.
+  // From -h, -V, -i or --check-config: print this on stdout instead of serving.
   std::optional<std::string> output;
+  // --check-config: the output is to be followed by a verdict on `options`.
+  bool checks_config = false;
 };
 
 // `args` starts with the program's name. Neither prints nor exits; an Error has the exit status

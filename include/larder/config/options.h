@@ -31,8 +31,10 @@ struct Options {  // NOLINT(clang-analyzer-optin.performance.Padding): in the ta
 #undef LARDER_OPTION_GIVEN
   } given;
 
-  // `listen`, taken apart. Without -l, one entry for every interface; with -s, none.
+  // `listen`, taken apart. Without -l, one entry for every interface. With -s, none is bound.
   std::vector<ListenSpec> listeners = {ListenSpec{}};
+  // `metrics_listen`, taken apart.
+  std::optional<ListenSpec> metrics_address;
 
   std::string port_filename;          // From MEMCACHED_PORT_FILENAME.
   std::optional<int> hash_bulk_move;  // From MEMCACHED_HASH_BULK_MOVE. At least 1.
