@@ -6,15 +6,18 @@
 #include <unistd.h>
 
 #include <array>
+#include <cerrno>
 #include <climits>
 #include <cstdlib>
 #include <filesystem>
+#include <optional>
 #include <utility>
 #include <vector>
 
 #include "larder/base/escape.h"
 #include "larder/base/mutex.h"
 #include "larder/security/logins.h"
+#include "security/sasl_config.h"
 
 namespace larder {
 namespace {
@@ -103,6 +106,8 @@ class CyrusAuthenticator final : public Authenticator {
 
   Status Start() {
     callbacks_.push_back(SaslCallback(SASL_CB_LOG, &LogLine, this));
+    callbacks_.push_back(SaslCallback(SASL_CB_VERIFYFILE, &VerifyFile, this));
+    callbacks_.push_back(SaslCallback(SASL_CB_GETOPT, &GetOption, this));
     if (!config_directory_.empty()) {
       callbacks_.push_back(SaslCallback(SASL_CB_GETCONFPATH, &GetConfigDirectory, this));
     }
@@ -110,14 +115,15 @@ class CyrusAuthenticator final : public Authenticator {
       callbacks_.push_back(SaslCallback(SASL_CB_SERVER_USERDB_CHECKPASS, &CheckPassword, this));
     }
     callbacks_.push_back({SASL_CB_LIST_END, nullptr, nullptr});
-    if (const int code = sasl_server_init(callbacks_.data(), kSaslApplication); code != SASL_OK) {
+    const int code = sasl_server_init(callbacks_.data(), kSaslApplication);
+    LARDER_RETURN_IF_ERROR(config_status_);
+    if (code != SASL_OK) {
       return Error{fmt::format("cannot start SASL: {}", sasl_errstring(code, nullptr, nullptr))};
     }
     if (const std::unique_ptr<CyrusExchange> exchange = Connect()) {
       mechanisms_ = exchange->Mechanisms();
     }
-    LOG_IF(WARNING, mechanisms_.empty())
-        << "SASL offers no mechanism, so nobody can log in; check mech_list and libsasl2-modules";
+    WarnOfLikelyMistakes();
     return {};
   }
 
@@ -128,12 +134,33 @@ class CyrusAuthenticator final : public Authenticator {
   std::unique_ptr<SaslExchange> NewExchange() const override { return Connect(); }
 
  private:
+  bool allows_anonymous() const { return config_ && config_->AllowsAnonymous(); }
+
+  void WarnOfLikelyMistakes() const {
+    LOG_IF(WARNING, !config_ && !config_directory_.empty())
+        << "SASL: there is no memcached.conf in " << Printable(config_directory_);
+    LOG_IF(WARNING, mechanisms_.empty())
+        << "SASL offers no mechanism, so nobody can log in; check mech_list and libsasl2-modules";
+    LOG_IF(WARNING, allows_anonymous())
+        << "SASL: mech_list names ANONYMOUS, so anybody can log in without a password";
+    if (settings_.password_file.empty()) return;
+    const Result<Logins> logins = Logins::Read(settings_.password_file);
+    LOG_IF(WARNING, !logins.ok()) << "MEMCACHED_SASL_PWDB: " << logins.error().message;
+  }
+
   std::unique_ptr<CyrusExchange> Connect() const {
     sasl_conn_t* connection = nullptr;
     const LockGuard lock(mutex_);
     // Without the server's name, the library would ask DNS for it on every connection.
     if (sasl_server_new(kSaslApplication, host_.c_str(), host_.c_str(), nullptr, nullptr, nullptr,
                         0, &connection) != SASL_OK) {
+      return nullptr;
+    }
+    // Without a mech_list the library offers all that is installed, which includes ANONYMOUS.
+    const sasl_security_properties_t required = {
+        .security_flags = allows_anonymous() ? 0U : unsigned{SASL_SEC_NOANONYMOUS}};
+    if (sasl_setprop(connection, SASL_SEC_PROPS, &required) != SASL_OK) {
+      sasl_dispose(&connection);
       return nullptr;
     }
     return std::make_unique<CyrusExchange>(mutex_, connection);
@@ -147,6 +174,30 @@ class CyrusAuthenticator final : public Authenticator {
   static int LogLine(void* context, int level, const char* message) {
     const int last_level = Self(context).settings_.verbose ? SASL_LOG_NOTE : SASL_LOG_ERR;
     LOG_IF(WARNING, level <= last_level) << "SASL: " << Printable(message);
+    return SASL_OK;
+  }
+
+  // The library asks before it opens a file, and so tells where it looks for memcached.conf. The
+  // first that exists is read here, and the library is told to skip them all.
+  static int VerifyFile(void* context, const char* path, sasl_verify_type_t type) {
+    if (type != SASL_VRFY_CONF) return SASL_OK;
+    auto& self = *static_cast<CyrusAuthenticator*>(context);
+    if (self.config_ || !self.config_status_.ok()) return SASL_CONTINUE;
+    if (Result<std::optional<SaslConfig>> config = SaslConfig::Read(path); config.ok()) {
+      self.config_ = std::move(*config);
+    } else {
+      self.config_status_ = config.error();
+    }
+    return SASL_CONTINUE;
+  }
+
+  static int GetOption(void* context, const char* /*plugin*/, const char* name, const char** value,
+                       unsigned* size) {
+    const std::optional<SaslConfig>& config = Self(context).config_;
+    const std::string* const found = config ? config->Find(name) : nullptr;
+    if (found == nullptr) return SASL_FAIL;
+    *value = found->c_str();
+    if (size != nullptr) *size = static_cast<unsigned>(found->size());
     return SASL_OK;
   }
 
@@ -175,6 +226,8 @@ class CyrusAuthenticator final : public Authenticator {
   const std::string config_directory_;
   const std::string host_ = LocalHostName();
   std::vector<sasl_callback_t> callbacks_;  // The library keeps pointing here.
+  std::optional<SaslConfig> config_;
+  Status config_status_;
   std::string mechanisms_;
   mutable Mutex mutex_;
 };
@@ -189,7 +242,9 @@ CyrusSaslSettings CyrusSaslSettings::FromEnvironment() {
     return settings;
   }
   for (const char* path : {"/etc/sasl/memcached.conf", "/etc/sasl2/memcached.conf"}) {
-    if (settings.config_path.empty() && access(path, F_OK) == 0) settings.config_path = path;
+    // One that may exist, in a directory that cannot be searched, must be reported.
+    const bool may_exist = access(path, F_OK) == 0 || errno == EACCES;
+    if (settings.config_path.empty() && may_exist) settings.config_path = path;
   }
   return settings;
 }

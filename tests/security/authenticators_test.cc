@@ -4,6 +4,8 @@
 
 #include <array>
 #include <string>
+#include <utility>
+#include <vector>
 
 #include "larder/security/cyrus_sasl.h"
 #include "larder/security/login_file.h"
@@ -93,6 +95,46 @@ TEST(CyrusSasl, ReadsThePasswordFileAtEachLoginAndKnowsItsOwnRealm) {
   EXPECT_EQ(TryPlain(**sasl, "\0alice\0secret"s), kAdmitted);
   EXPECT_EQ(TryPlain(**sasl, "\0bob@elsewhere\0hunter2"s), kAdmitted);
   EXPECT_EQ(TryPlain(**sasl, "\0bob\0hunter2"s), kRefused);
+}
+
+TEST(CyrusSasl, AdmitsAnonymousOnlyIfTheListNamesIt) {
+  for (const auto& [config, admitted] : std::vector<std::pair<std::string, bool>>{
+           {"", false},
+           {"log_level: 1\n# mech_list: anonymous\n", false},
+           {"mech_list: plain\nmech_list: anonymous\n", false},
+           {"\uFEFFMech_List:\tplain Anonymous \r\n", true}}) {
+    const ScratchDirectory directory;
+    if (!config.empty()) directory.Write("memcached.conf", config);
+    const auto sasl = StartCyrusSasl({.config_path = directory.path()});
+    ASSERT_TRUE(sasl.ok()) << config;
+    EXPECT_THAT((*sasl)->Mechanisms(), testing::HasSubstr("PLAIN"));
+    EXPECT_EQ((*sasl)->Mechanisms().find("ANONYMOUS") != std::string::npos, admitted) << config;
+    for (const char* name : {"ANONYMOUS", "anonymous"}) {
+      EXPECT_EQ((*sasl)->NewExchange()->Start(name, "me").outcome, admitted ? kAdmitted : kRefused)
+          << config;
+    }
+  }
+}
+
+TEST(CyrusSasl, TakesTheFirstConfigurationOfASearchPath) {
+  const ScratchDirectory first;
+  const ScratchDirectory second;
+  first.Write("memcached.conf", "mech_list: plain\n");
+  second.Write("memcached.conf", "mech_list: login\n");
+  const auto sasl =
+      StartCyrusSasl({.config_path = "/nonexistent:" + first.path() + ":" + second.path()});
+  ASSERT_TRUE(sasl.ok());
+  EXPECT_EQ((*sasl)->Mechanisms(), "PLAIN");
+}
+
+TEST(CyrusSasl, AMistakeInTheConfigurationNamesOnlyItsLine) {
+  for (const char* line : {"mech_list plain", "mech_list:", "sql_passwd = a:secret", ": x", "x"}) {
+    const ScratchDirectory directory;
+    const std::string path = directory.Write("memcached.conf", "\n"s + line);
+    const auto sasl = StartCyrusSasl({.config_path = path});
+    ASSERT_FALSE(sasl.ok()) << line;
+    EXPECT_EQ(sasl.error().message, path + ": line 2: write name: value, as in mech_list: plain");
+  }
 }
 #endif
 

@@ -20,7 +20,8 @@ struct CyrusSaslSettings {
 
 // -S: leaves the decision to Cyrus SASL, under the application name "memcached". The library's
 // state is global, so a process has one such Authenticator at a time. It admits no text client,
-// and must outlive its exchanges.
+// and must outlive its exchanges. ANONYMOUS is refused unless mech_list names it, and a
+// memcached.conf that cannot be read is an error.
 Result<std::unique_ptr<Authenticator>> StartCyrusSasl(CyrusSaslSettings settings);
 
 }  // namespace larder
