@@ -8,6 +8,7 @@
 #include <cerrno>
 #include <csignal>
 #include <cstdlib>
+#include <string>
 
 namespace larder {
 namespace {
@@ -33,6 +34,12 @@ int AwaitOutcomeOfStart(pid_t child, const UniqueFd& from_child) {
 
 }  // namespace
 
+bool Daemon::IsAwaitedInForeground() {
+  const char* const started = std::getenv("SYSTEMD_EXEC_PID");
+  return std::getenv("NOTIFY_SOCKET") != nullptr && started != nullptr &&
+         started == std::to_string(getpid());
+}
+
 Result<Daemon> Daemon::Detach() {
   std::array<int, 2> ends{};
   if (pipe2(ends.data(), O_CLOEXEC) != 0) return ErrnoError("cannot run as a daemon");
@@ -47,6 +54,7 @@ Result<Daemon> Daemon::Detach() {
     _exit(AwaitOutcomeOfStart(child, from_child));  // All clean-up is the child's now.
   }
   setsid();
+  unsetenv("NOTIFY_SOCKET");
   return Daemon(std::move(to_parent));
 }
 

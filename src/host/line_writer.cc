@@ -33,9 +33,9 @@ std::string_view WriteUntilError(int fd, std::string_view bytes) {
   return bytes;
 }
 
-bool WriteLossNotice(int fd, size_t lines) {
+bool WriteLossNotice(int fd, std::string_view prefix, size_t lines) {
   fmt::memory_buffer notice;
-  fmt::format_to(fmt::appender(notice), "larder: warning: {} log {} lost\n", lines,
+  fmt::format_to(fmt::appender(notice), "{}{} log {} lost\n", prefix, lines,
                  lines == 1 ? "line was" : "lines were");
   return WriteUntilError(fd, {notice.data(), notice.size()}).empty();
 }
@@ -67,7 +67,7 @@ struct LineWriter::Queue {
       unreported += std::exchange(refused, 0);
       lock.unlock();
       unreported += static_cast<size_t>(std::ranges::count(WriteUntilError(fd, writing), '\n'));
-      if (unreported > 0 && WriteLossNotice(fd, unreported)) unreported = 0;
+      if (unreported > 0 && WriteLossNotice(fd, warning_prefix, unreported)) unreported = 0;
       lock.lock();
       writing.clear();
       written.notify_all();
@@ -75,6 +75,7 @@ struct LineWriter::Queue {
   }
 
   UniqueFd file;
+  std::string warning_prefix;
   std::mutex mutex;  // Guards the rest. The thread reads `writing` without it.
   std::condition_variable filled;
   std::condition_variable written;
@@ -84,8 +85,10 @@ struct LineWriter::Queue {
   bool closed = false;
 };
 
-LineWriter::LineWriter(UniqueFd file) : queue_(std::make_shared<Queue>()) {
+LineWriter::LineWriter(UniqueFd file, std::string_view warning_prefix)
+    : queue_(std::make_shared<Queue>()) {
   queue_->file = std::move(file);
+  queue_->warning_prefix = warning_prefix;
   queue_->waiting.reserve(kMaxQueuedBytes);
   queue_->writing.reserve(kMaxQueuedBytes);
   thread_ = StartThreadWithSignalsBlocked([queue = queue_] { queue->WriteUntilClosed(); });

@@ -19,8 +19,9 @@ class LineWriter {
  public:
   static constexpr size_t kMaxQueuedBytes = 256 * kKiB;
 
-  // Writes to `file`, or to whatever is stderr at the time if there is none.
-  explicit LineWriter(UniqueFd file);
+  // Writes to `file`, or to whatever is stderr at the time if there is none. The notice of lost
+  // lines starts with `warning_prefix`.
+  LineWriter(UniqueFd file, std::string_view warning_prefix);
   LineWriter(const LineWriter&) = delete;
   LineWriter& operator=(const LineWriter&) = delete;
   ~LineWriter();  // Drops what is still queued.

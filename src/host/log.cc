@@ -4,10 +4,13 @@
 #include <fmt/chrono.h>
 #include <fmt/format.h>
 #include <glog/logging.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include <chrono>
 #include <cstdlib>
 #include <ctime>
+#include <iostream>
 #include <optional>
 #include <string_view>
 #include <utility>
@@ -22,9 +25,21 @@ namespace {
 constexpr std::chrono::milliseconds kLogFlushPatience(1000);
 constexpr mode_t kLogFileMode = 0640;
 
-std::string_view SeverityPrefix(google::LogSeverity severity) {
-  if (severity == google::GLOG_INFO) return "";
-  return severity == google::GLOG_WARNING ? "larder: warning: " : "larder: ";
+// JOURNAL_STREAM is inherited, and so may be about another stream than this process's.
+bool StderrIsJournal() {
+  const char* const journal = std::getenv("JOURNAL_STREAM");
+  struct stat status {};
+  return journal != nullptr && fstat(STDERR_FILENO, &status) == 0 &&
+         journal == fmt::format("{}:{}", status.st_dev, status.st_ino);
+}
+
+// The journal takes a "<N>" at the start of a line for its syslog priority.
+std::string_view SeverityPrefix(google::LogSeverity severity, bool for_journal) {
+  constexpr size_t kPrioritySize = 3;
+  std::string_view prefix = "<3>larder: ";
+  if (severity == google::GLOG_INFO) prefix = "<6>";
+  if (severity == google::GLOG_WARNING) prefix = "<4>larder: warning: ";
+  return prefix.substr(for_journal ? 0 : kPrioritySize);
 }
 
 #ifdef LARDER_GLOG_BEFORE_0_6
@@ -60,7 +75,7 @@ void LoadTimeZoneOnce() {
 class Log::Sink final : public google::LogSink {
  public:
   explicit Sink(UniqueFd file) {
-    if (file) file_.emplace(std::move(file));
+    if (file) file_.emplace(std::move(file), SeverityPrefix(google::GLOG_WARNING, false));
   }
 
   using google::LogSink::send;
@@ -68,11 +83,13 @@ class Log::Sink final : public google::LogSink {
             LogTime time, const char* message, size_t size) override {
     // glog itself writes a fatal line to stderr, just before it ends the process.
     if (severity == google::GLOG_FATAL) return;
-    const std::string_view prefix = SeverityPrefix(severity);
-    if (!file_ || severity == google::GLOG_ERROR) stderr_.Add(prefix, {message, size});
+    if (!file_ || severity == google::GLOG_ERROR) {
+      stderr_.Add(SeverityPrefix(severity, to_journal_), {message, size});
+    }
     if (!file_) return;
     fmt::memory_buffer dated;
-    fmt::format_to(fmt::appender(dated), "{:%F %T} {}", LocalTime(time), prefix);
+    fmt::format_to(fmt::appender(dated), "{:%F %T} {}", LocalTime(time),
+                   SeverityPrefix(severity, false));
     file_->Add({dated.data(), dated.size()}, {message, size});
   }
 
@@ -82,7 +99,8 @@ class Log::Sink final : public google::LogSink {
   }
 
  private:
-  LineWriter stderr_{UniqueFd()};
+  const bool to_journal_ = StderrIsJournal();
+  LineWriter stderr_{UniqueFd(), SeverityPrefix(google::GLOG_WARNING, to_journal_)};
   std::optional<LineWriter> file_;
 };
 
@@ -111,5 +129,9 @@ Log::~Log() {
 }
 
 void Log::Flush() { sink_->Flush(); }
+
+void WriteErrorWithoutLog(std::string_view message) {
+  std::cerr << SeverityPrefix(google::GLOG_ERROR, StderrIsJournal()) << message << '\n';
+}
 
 }  // namespace larder

@@ -59,8 +59,6 @@ Result<std::vector<ActivatedSocket>> TakeActivatedSockets() {
   return sockets;
 }
 
-bool ServiceManagerIsListening() { return std::getenv("NOTIFY_SOCKET") != nullptr; }
-
 void NotifyReady(std::string_view status) { SendNotice("READY=1\nSTATUS=" + Printable(status)); }
 
 void NotifyReloading() {

@@ -19,10 +19,8 @@ Result<std::vector<ActivatedSocket>> TakeActivatedSockets() {
   return std::vector<ActivatedSocket>();
 }
 
-bool ServiceManagerIsListening() { return std::getenv("NOTIFY_SOCKET") != nullptr; }
-
 void NotifyReady(std::string_view /*status*/) {
-  LOG_IF(WARNING, ServiceManagerIsListening())
+  LOG_IF(WARNING, std::getenv("NOTIFY_SOCKET") != nullptr)
       << "Type=notify needs libsystemd, and this larder was built without it; use Type=exec";
 }
 

@@ -28,11 +28,11 @@ void RestAfterAcceptError(evconnlistener* listener, void* /*http*/) {
 
 }  // namespace
 
-Result<std::unique_ptr<HttpLoop>> HttpLoop::Create(UniqueFd listener, const HttpLimits& limits,
-                                                   Handler handler) {
+Result<std::unique_ptr<HttpLoop>> HttpLoop::Create(std::vector<UniqueFd> listeners,
+                                                   const HttpLimits& limits, Handler handler) {
   if (CPtr<event_base, event_base_free> base{event_base_new()}) {
     std::unique_ptr<HttpLoop> loop(new HttpLoop(std::move(base), limits, std::move(handler)));
-    if (loop->WatchForStop() && loop->Listen(std::move(listener))) return loop;
+    if (loop->WatchForStop() && loop->Listen(std::move(listeners))) return loop;
   }
   return ErrnoError("cannot start the HTTP server");
 }
@@ -54,7 +54,7 @@ bool HttpLoop::WatchForStop() {
   return stop_event_ != nullptr && event_add(stop_event_.get(), nullptr) == 0;
 }
 
-bool HttpLoop::Listen(UniqueFd listener) {
+bool HttpLoop::Listen(std::vector<UniqueFd> listeners) {
   http_.reset(evhttp_new(base_.get()));
   if (http_ == nullptr) return false;
   evhttp_set_max_headers_size(http_.get(), kMaxHttpRequestBytes);
@@ -69,10 +69,13 @@ bool HttpLoop::Listen(UniqueFd listener) {
       [](evhttp_request* request, void* self) { static_cast<HttpLoop*>(self)->Answer(request); },
       this);
 
-  evhttp_bound_socket* const bound = evhttp_accept_socket_with_handle(http_.get(), listener.get());
-  if (bound == nullptr) return false;
-  listener.Release();
-  evconnlistener_set_error_cb(evhttp_bound_socket_get_listener(bound), RestAfterAcceptError);
+  for (UniqueFd& listener : listeners) {
+    evhttp_bound_socket* const bound =
+        evhttp_accept_socket_with_handle(http_.get(), listener.get());
+    if (bound == nullptr) return false;
+    listener.Release();
+    evconnlistener_set_error_cb(evhttp_bound_socket_get_listener(bound), RestAfterAcceptError);
+  }
   return true;
 }
 

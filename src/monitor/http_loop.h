@@ -8,6 +8,7 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "larder/base/c_ptr.h"
 #include "larder/base/result.h"
@@ -22,9 +23,9 @@ class HttpLoop {
  public:
   using Handler = std::function<HttpReply(std::string_view path)>;
 
-  // `listener` is a non-blocking socket that listens already.
-  static Result<std::unique_ptr<HttpLoop>> Create(UniqueFd listener, const HttpLimits& limits,
-                                                  Handler handler);
+  // `listeners` are non-blocking sockets that listen already.
+  static Result<std::unique_ptr<HttpLoop>> Create(std::vector<UniqueFd> listeners,
+                                                  const HttpLimits& limits, Handler handler);
 
   // Serves on the calling thread until Stop(), which any thread may call, even beforehand.
   void Run();
@@ -34,7 +35,7 @@ class HttpLoop {
   HttpLoop(CPtr<event_base, event_base_free> base, const HttpLimits& limits, Handler handler);
 
   bool WatchForStop();
-  bool Listen(UniqueFd listener);
+  bool Listen(std::vector<UniqueFd> listeners);
   void Answer(evhttp_request* request) const;
   HttpReply ReplyTo(evhttp_request* request) const;
 

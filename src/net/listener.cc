@@ -2,22 +2,20 @@
 
 #include <fmt/format.h>
 #include <glog/logging.h>
-#include <netdb.h>
+#include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <sys/stat.h>
 #include <sys/un.h>
 #include <sysexits.h>
 
-#include <algorithm>
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
 #include <fstream>
-#include <set>
 #include <utility>
 
-#include "larder/base/c_ptr.h"
 #include "larder/base/escape.h"
+#include "larder/base/function_ref.h"
 #include "larder/base/numbers.h"
 
 namespace larder {
@@ -46,15 +44,28 @@ std::string UnixSocketName(const UniqueFd& fd) {
          Printable({address.sun_path, strnlen(address.sun_path, sizeof address.sun_path)});
 }
 
+std::string UnixFailure(const std::string& path) {
+  return "cannot listen on unix:" + Printable(path);
+}
+
+Status CheckUnixPath(const std::string& path) {
+  constexpr size_t kLongest = sizeof(sockaddr_un::sun_path) - 1;
+  if (path.size() > kLongest) {
+    return Error{
+        fmt::format("{}: a socket's path has at most {} bytes", UnixFailure(path), kLongest),
+        EX_OSERR};
+  }
+  if (struct stat status{}; lstat(path.c_str(), &status) == 0 && !S_ISSOCK(status.st_mode)) {
+    return Error{UnixFailure(path) + ": something other than a socket is there", EX_OSERR};
+  }
+  return {};
+}
+
 Result<Listener> ListenOnPath(const ListenSettings& settings) {
   const std::string& path = settings.unix_path;
-  const std::string failure = "cannot listen on unix:" + Printable(path);
+  LARDER_RETURN_IF_ERROR(CheckUnixPath(path));
+  const std::string failure = UnixFailure(path);
   sockaddr_un address{.sun_family = AF_UNIX};
-  if (path.size() >= sizeof address.sun_path) {
-    return Error{fmt::format("{}: a socket's path has at most {} bytes", failure,
-                             sizeof address.sun_path - 1),
-                 EX_OSERR};
-  }
   path.copy(address.sun_path, path.size());
   if (SocketInode(path) != 0) unlink(path.c_str());
 
@@ -72,18 +83,32 @@ Result<Listener> ListenOnPath(const ListenSettings& settings) {
   return listener;
 }
 
-// Leaves the cause of a failure in errno.
-UniqueFd BindInternet(const addrinfo& address, int backlog) {
-  UniqueFd fd(socket(address.ai_family, address.ai_socktype | kSocketFlags, 0));
+// Both of these leave the cause of a failure in errno.
+
+UniqueFd Bind(const ListenAddress& where, int backlog) {
+  const SocketAddress& address = where.address;
+  const bool stream = where.transport == Transport::kTcp;
+  UniqueFd fd(
+      socket(address.raw()->sa_family, (stream ? SOCK_STREAM : SOCK_DGRAM) | kSocketFlags, 0));
   if (!fd) return fd;
-  const bool stream = address.ai_socktype == SOCK_STREAM;
   // For UDP this would let two servers share a port unnoticed.
   if (stream) SetOption(fd, SOL_SOCKET, SO_REUSEADDR);
-  if (address.ai_family == AF_INET6) SetOption(fd, IPPROTO_IPV6, IPV6_V6ONLY);
-  if (bind(fd.get(), address.ai_addr, address.ai_addrlen) != 0 ||
+  if (address.is_ipv6()) SetOption(fd, IPPROTO_IPV6, IPV6_V6ONLY);
+  if (bind(fd.get(), address.raw(), address.size()) != 0 ||
       (stream && listen(fd.get(), backlog) != 0)) {
     fd.Reset();
   }
+  return fd;
+}
+
+// Lets the kernel say whether the host has the address. The socket takes no port.
+UniqueFd BindWithoutPort(const ListenAddress& where) {
+  SocketAddress address = where.address;
+  address.set_port(0);
+  UniqueFd fd(socket(address.raw()->sa_family, SOCK_STREAM | kSocketFlags, 0));
+  if (!fd) return fd;
+  SetOption(fd, IPPROTO_IP, IP_BIND_ADDRESS_NO_PORT);
+  if (bind(fd.get(), address.raw(), address.size()) != 0) fd.Reset();
   return fd;
 }
 
@@ -92,36 +117,25 @@ bool HostLacksFamily(const SocketAddress& address) {
   return errno == EAFNOSUPPORT || (errno == EADDRNOTAVAIL && address.host() == "::1");
 }
 
-Status ListenOnHost(const ListenSpec& spec, Transport transport, int port, int backlog,
-                    std::vector<Listener>& listeners) {
-  const bool datagram = transport == Transport::kUdp;
-  const addrinfo hints{.ai_flags = AI_PASSIVE, .ai_socktype = datagram ? SOCK_DGRAM : SOCK_STREAM};
-  addrinfo* found = nullptr;
-  const int failure = getaddrinfo(spec.host.empty() ? nullptr : spec.host.c_str(),
-                                  std::to_string(std::max(port, 0)).c_str(), &hints, &found);
-  if (failure != 0) {
-    return Error{
-        fmt::format("cannot listen on {}: {}", Printable(spec.host), gai_strerror(failure)),
-        EX_OSERR};
-  }
-  const CPtr<addrinfo, freeaddrinfo> owner(found);
-
-  std::set<std::string> tried;  // A hosts file may list an address twice.
-  for (; found != nullptr; found = found->ai_next) {
-    SocketAddress address;
-    std::memcpy(address.raw(), found->ai_addr,
-                std::min(found->ai_addrlen, SocketAddress::kCapacity));
-    const std::string name = address.Describe(transport);
-    if (!tried.insert(name).second) continue;
-    if (UniqueFd fd = BindInternet(*found, backlog)) {
-      listeners.push_back(AdoptListener(std::move(fd), datagram, spec.protocol, spec.tls));
+Result<std::vector<Listener>> BindEach(const ListenSettings& settings,
+                                       FunctionRef<UniqueFd(const ListenAddress&)> bind_one) {
+  const Result<std::vector<ListenAddress>> plan = PlanListenAddresses(settings);
+  LARDER_RETURN_IF_ERROR(plan);
+  std::vector<Listener> listeners;
+  for (const ListenAddress& where : *plan) {
+    const std::string failure = "cannot listen on " + where.name();
+    if (UniqueFd fd = bind_one(where)) {
+      listeners.push_back(AdoptListener(std::move(fd), where.transport == Transport::kUdp,
+                                        where.protocol, where.tls));
       continue;
     }
-    const Error error = ErrnoError("cannot listen on " + name, EX_OSERR);
-    if (!HostLacksFamily(address)) return error;
-    LOG_IF(WARNING, !spec.host.empty()) << error.message << "; going on without it";
+    const bool lacks_family = HostLacksFamily(where.address);
+    const Error error = ErrnoError(failure, EX_OSERR);
+    if (!lacks_family) return error;
+    LOG_IF(WARNING, where.was_named) << error.message << "; going on without it";
   }
-  return {};
+  if (listeners.empty()) return Error{"there is no address and port to listen on", EX_OSERR};
+  return listeners;
 }
 
 }  // namespace
@@ -133,23 +147,19 @@ SocketFile::~SocketFile() {
 }
 
 Result<std::vector<Listener>> OpenListeners(const ListenSettings& settings) {
-  std::vector<Listener> listeners;
-  if (!settings.unix_path.empty()) {
-    Result<Listener> listener = ListenOnPath(settings);
-    LARDER_RETURN_IF_ERROR(listener);
-    listeners.push_back(std::move(*listener));
-    return listeners;
+  if (settings.unix_path.empty()) {
+    return BindEach(settings, [&](const auto& where) { return Bind(where, settings.backlog); });
   }
-  for (const Transport transport : {Transport::kTcp, Transport::kUdp}) {
-    const int default_port = transport == Transport::kTcp ? settings.tcp_port : settings.udp_port;
-    for (const ListenSpec& spec : settings.addresses) {
-      const int port = spec.port.value_or(default_port);
-      if (default_port == 0 || port == 0) continue;
-      LARDER_RETURN_IF_ERROR(ListenOnHost(spec, transport, port, settings.backlog, listeners));
-    }
-  }
-  if (listeners.empty()) return Error{"there is no address and port to listen on", EX_OSERR};
+  std::vector<Listener> listeners(1);
+  LARDER_ASSIGN_OR_RETURN(listeners.front(), ListenOnPath(settings));
   return listeners;
+}
+
+Status CheckListeners(const ListenSettings& settings) {
+  if (!settings.unix_path.empty()) return CheckUnixPath(settings.unix_path);
+  LARDER_RETURN_IF_ERROR(
+      BindEach(settings, [](const auto& where) { return BindWithoutPort(where); }));
+  return {};
 }
 
 Listener AdoptListener(UniqueFd fd, bool datagram, WireProtocol protocol, TlsMode tls) {

@@ -20,6 +20,14 @@ std::string SocketAddress::host() const {
   return text.data();
 }
 
+bool SocketAddress::is_wildcard() const { return host() == (is_ipv6() ? "::" : "0.0.0.0"); }
+
+bool SocketAddress::CoversHost(const SocketAddress& other) const {
+  if (storage_.sin6_family != other.storage_.sin6_family) return false;
+  return is_wildcard() ||
+         (host() == other.host() && storage_.sin6_scope_id == other.storage_.sin6_scope_id);
+}
+
 std::string SocketAddress::Describe(Transport transport) const {
   const char* const scheme = transport == Transport::kUdp ? "udp" : "tcp";
   return is_ipv6() ? fmt::format("{}6:[{}]:{}", scheme, host(), port())

@@ -1,7 +1,10 @@
 #include "server/credentials.h"
 
+#include <fmt/format.h>
 #include <glog/logging.h>
 
+#include <string>
+#include <string_view>
 #include <utility>
 
 #include "larder/security/cyrus_sasl.h"
@@ -25,13 +28,23 @@ Result<Credentials> Credentials::Load(const Options& options, const Clock& clock
   return credentials;
 }
 
-void Credentials::Reload() const {
-  if (const Status status = tls ? tls->Reload() : Status(); !status.ok()) {
-    LOG(WARNING) << status.error().message << "; the old certificate stays in use";
-  }
-  if (const Status status = login_file ? login_file->Reload() : Status(); !status.ok()) {
-    LOG(WARNING) << status.error().message << "; the old logins stay in use";
-  }
+Status Credentials::Reload() const {
+  std::string failures;
+  const auto report = [&failures](const Status& status, std::string_view what) {
+    if (status.ok()) {
+      LOG(INFO) << "reloaded the " << what;
+      return;
+    }
+    const std::string failure =
+        fmt::format("{}; the old {} stay in use", status.error().message, what);
+    LOG(ERROR) << failure;
+    failures += (failures.empty() ? "" : "; ") + failure;
+  };
+  if (tls) report(tls->Reload(), "certificates");
+  if (login_file) report(login_file->Reload(), "logins");
+  LOG_IF(INFO, !tls && !login_file)
+      << "nothing to reload: only the files of -Z and -Y are read again without a restart";
+  return failures.empty() ? Status() : Error{failures};
 }
 
 }  // namespace larder

@@ -16,8 +16,8 @@ namespace larder {
 struct Credentials {
   static Result<Credentials> Load(const Options& options, const Clock& clock);
 
-  // Reads the files again. What cannot be read stays as it was, with a line in the log.
-  void Reload() const;
+  // Reads the files again, and logs each outcome. What cannot be read stays as it was.
+  Status Reload() const;
 
   const Authenticator* authenticator() const { return login_file ? login_file.get() : sasl.get(); }
 

@@ -8,6 +8,7 @@
 #include <optional>
 #include <utility>
 
+#include "larder/base/plural.h"
 #include "larder/base/version.h"
 #include "larder/config/invocation.h"
 #include "larder/host/control_group.h"
@@ -17,6 +18,7 @@
 #include "larder/host/process.h"
 #include "larder/host/sandbox.h"
 #include "larder/host/systemd.h"
+#include "server/config_check.h"
 #include "server/server.h"
 #include "server/settings.h"
 
@@ -29,8 +31,9 @@ Status Serve(Invocation& invocation, std::optional<Daemon>& daemon, std::optiona
   Options& options = invocation.options;
   std::vector<ActivatedSocket> activated;
   LARDER_ASSIGN_OR_RETURN(activated, TakeActivatedSockets());
-  if (options.daemon && !ServiceManagerIsListening())
+  if (options.daemon && !Daemon::IsAwaitedInForeground()) {
     LARDER_ASSIGN_OR_RETURN(daemon, Daemon::Detach());
+  }
 
   log.emplace(LogSettings{.file = options.logfile});
   for (const std::string& warning : invocation.warnings) LOG(WARNING) << warning;
@@ -62,6 +65,25 @@ Status Serve(Invocation& invocation, std::optional<Daemon>& daemon, std::optiona
   return server->RunUntilStopped();
 }
 
+// The verdict is a comment, so that the output remains a configuration file.
+int CheckConfig(const Invocation& invocation) {
+  std::cout << invocation.output.value_or("") << std::flush;
+  std::vector<Error> failures;
+  {
+    const Log log(LogSettings{});
+    for (const std::string& warning : invocation.warnings) LOG(WARNING) << warning;
+    failures = FindStartFailures(invocation.options);
+    for (const Error& failure : failures) LOG(ERROR) << failure.message;
+  }
+  std::cout << (failures.empty()
+                    ? "\n# OK: larder can start with these settings, if their ports are free.\n"
+                    : fmt::format("\n# FAILED: {} would stop the start.\n",
+                                  CountOf(failures.size(), "error")))
+            << std::flush;
+  if (!failures.empty()) return failures.front().exit_status;
+  return std::cout ? EX_OK : EX_IOERR;
+}
+
 int Main(const std::vector<std::string>& args) {
   PrepareStandardStreams();
   std::optional<Daemon> daemon;
@@ -70,18 +92,16 @@ int Main(const std::vector<std::string>& args) {
     if (log) {
       LOG(ERROR) << error.message;
     } else {  // A log needs a thread, which may be just what the host has refused.
-      std::cerr << "larder: " << error.message << '\n';
+      WriteErrorWithoutLog(error.message);
     }
     return error.exit_status;
   };
   try {
     Result<Invocation> invocation = ParseInvocation(args, ProcessEnvironment());
     if (!invocation.ok()) return fail(invocation.error());
-    if (invocation->output) {
-      for (const std::string& warning : invocation->warnings)
-        std::cerr << "larder: warning: " << warning << '\n';
+    if (invocation->checks_config) return CheckConfig(*invocation);
+    if (invocation->output)
       return std::cout << *invocation->output << std::flush ? EX_OK : EX_IOERR;
-    }
     const Status status = Serve(*invocation, daemon, log);
     return status.ok() ? EX_OK : fail(status.error());
   } catch (const std::exception& exception) {

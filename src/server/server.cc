@@ -4,25 +4,25 @@
 #include <glog/logging.h>
 #include <sysexits.h>
 
+#include <array>
 #include <csignal>
 #include <utility>
 
 #include "server/settings.h"
+#include "server/socket_activation.h"
 
 namespace larder {
 namespace {
 
-Result<std::vector<Listener>> AdoptSockets(std::vector<ActivatedSocket> sockets,
-                                           const Options& options) {
-  std::vector<Listener> listeners;
-  for (ActivatedSocket& socket : sockets) {
-    if (socket.datagram && (options.enable_sasl || !options.auth_file.empty())) {
-      return Error{"a login is required, but systemd has passed a UDP socket", EX_USAGE};
-    }
-    listeners.push_back(AdoptListener(std::move(socket.fd), socket.datagram, options.protocol,
-                                      options.enable_ssl ? TlsMode::kConfigured : TlsMode::kOff));
+// In memcached's words: test fixtures wait for these.
+void LogListeners(const std::vector<Listener>& listeners) {
+  constexpr std::array kProtocols = {"auto-negotiate", "ascii", "binary"};  // By WireProtocol.
+  for (const Listener& listener : listeners) {
+    LOG(INFO) << fmt::format("<{} server listening ({})", listener.fd.get(),
+                             listener.transport == Transport::kUdp
+                                 ? "udp"
+                                 : kProtocols[static_cast<size_t>(listener.protocol)]);
   }
-  return listeners;
 }
 
 // In memcached's words: people choose -f and -n by this table.
@@ -80,7 +80,6 @@ Status Server::MakeCache() {
     options_.memory_limit = cache_->capacity();
     cache_->SetMemoryLimit(options_.memory_limit);
   }
-  if (options_.verbose > 1) LogSizeClasses(cache_->geometry());
   ServiceSettings settings = ServiceSettingsFor(options_);
   settings.authenticator = credentials_.authenticator();
   if (options_.debug_commands) settings.debug_clock = &debug_clock_;
@@ -90,17 +89,18 @@ Status Server::MakeCache() {
 }
 
 Status Server::Listen(std::vector<ActivatedSocket> activated) {
-  Result<std::vector<Listener>> listeners = activated.empty()
-                                                ? OpenListeners(ListenSettingsFor(options_))
-                                                : AdoptSockets(std::move(activated), options_);
+  Result<std::vector<Listener>> listeners =
+      activated.empty() ? OpenListeners(ListenSettingsFor(options_))
+                        : AdoptActivatedSockets(std::move(activated), options_);
   LARDER_RETURN_IF_ERROR(listeners);
   NetworkSettings settings = NetworkSettingsFor(options_);
   settings.tls = credentials_.tls.get();
   LARDER_ASSIGN_OR_RETURN(
       network_, Network::Create(std::move(settings), system_clock_, std::move(*listeners), loop_,
                                 [this] { return service_->NewSessionFactory(); }));
-  if (!options_.metrics_listen.empty()) {
-    LARDER_ASSIGN_OR_RETURN(monitor_, MonitorServer::Bind(options_.metrics_listen));
+  if (const std::optional<ListenSpec>& address = options_.metrics_address) {
+    LARDER_ASSIGN_OR_RETURN(monitor_,
+                            MonitorServer::Bind(address->host, address->port.value_or(0)));
   }
   return {};
 }
@@ -130,9 +130,15 @@ Status Server::Start() {
   network_->StartWorkers();
   if (warm_restart_) LARDER_RETURN_IF_ERROR(warm_restart_->Retire());
   network_->Open();
-  if (options_.port_filename.empty()) return {};
-  const Status status = WritePortFile(options_.port_filename, network_->listeners());
-  LOG_IF(WARNING, !status.ok()) << status.error().message;
+  if (!options_.port_filename.empty()) {
+    const Status status = WritePortFile(options_.port_filename, network_->listeners());
+    LOG_IF(WARNING, !status.ok()) << status.error().message;
+  }
+  if (options_.verbose > 1) {
+    // The listeners come first: some fixtures give up after 50 lines, and there are more classes.
+    LogListeners(network_->listeners());
+    LogSizeClasses(cache_->geometry());
+  }
   return {};
 }
 
@@ -156,8 +162,11 @@ std::string Server::Whereabouts() const {
 
 void Server::Reload() {
   NotifyReloading();
-  credentials_.Reload();
-  NotifyReady(Whereabouts());
+  const Status reloaded = credentials_.Reload();
+  // A signal has no reply, so the status line is where `systemctl reload` can show a failure.
+  NotifyReady(reloaded.ok() ? Whereabouts()
+                            : fmt::format("the last reload failed: {}; {}",
+                                          reloaded.error().message, Whereabouts()));
 }
 
 Status Server::Audit() {

@@ -1,11 +1,14 @@
 """The forms of -l, IPv6 and unix sockets."""
 
+import re
 import socket
 import stat
 
 import pytest
 
-from support import Op, packet
+from support import Op, packet, wait_until
+from support.host import free_port
+from support.web import http_get
 
 
 def host_has_ipv6():
@@ -61,6 +64,21 @@ def test_several_addresses_share_one_cache(start_larder, flags):
     first, second = zip(["127.0.0.2", "127.0.0.3"], server.ports(), strict=True)
     server.connect(first).set("jam", b"plum")
     assert server.connect(second).get("jam") == b"plum"
+
+
+@pytest.mark.parametrize("second", ["127.0.0.1", "localhost", "127.0.0.1:{}"])
+def test_an_address_that_repeats_is_served_once(start_larder, second):
+    port = free_port()
+    server = start_larder("-l", "127.0.0.1", "-l", second.format(port), "-p", port, listen=False)
+    assert server.ports() == [port]
+    assert server.connect().command("mn") == "MN"
+
+
+def test_metrics_on_every_interface_cover_both_families(start_larder):
+    server = start_larder("--metrics-listen", "*:-1", "-v")
+    port = wait_until(lambda: re.search(r"metrics on port (\d+)", server.log))[1]
+    for host in ["127.0.0.1", "[::1]"][:1 + host_has_ipv6()]:
+        assert http_get(f"{host}:{port}", "/healthz")[0] == 200
 
 
 def test_a_host_name(start_larder):

@@ -9,6 +9,7 @@ import pylibmc
 import pytest
 
 from support import AS_ROOT, LARDER, Op, Status, packet, run_program, wait_until
+from support.host import ServiceManager
 from support.login import plain_login, sasl_environment, text_login, write_users
 
 
@@ -64,6 +65,22 @@ def test_a_challenge_against_sasldb(start_larder, tmp_path):
         answer = "alice " + hmac.new(password, challenge.value, "md5").hexdigest()
         assert client.request(Op.SASL_STEP, "CRAM-MD5", answer).status == outcome
     assert client.set("jam", "plum").status == Status.OK
+
+
+def test_anonymous_is_no_login_without_a_configuration(start_larder, tmp_path):
+    client = start_larder("-S", env={"SASL_CONF_PATH": tmp_path}).connect_binary()
+    assert b"ANONYMOUS" not in client.request(Op.SASL_LIST).value
+    assert client.request(Op.SASL_AUTH, "ANONYMOUS", "me").status == Status.AUTH_ERROR
+    assert client.request(Op.GET, "jam").status == Status.AUTH_ERROR
+
+
+def test_a_sasl_configuration_that_cannot_be_read_stops_the_start(start_larder, server):
+    config = server.directory / "memcached.conf"
+    config.write_text("mech_list: plain\n")
+    config.chmod(0)
+    refused = start_larder("-S", "-u", "nobody", env={"SASL_CONF_PATH": config.parent}, wait=False)
+    assert refused.wait() == 1
+    assert f"cannot read {config}: Permission denied" in refused.log
 
 
 @pytest.mark.parametrize("opcode", [Op.SASL_AUTH, Op.SASL_STEP])
@@ -155,6 +172,21 @@ def test_sighup_reloads_a_good_file_and_ignores_a_bad_one(guarded, tmp_path):
     wait_until(lambda: text_login(guarded.connect(), "carol", "pâté") == "STORED")
     assert plain_login(guarded.connect_binary(), "alice", "secret") == Status.AUTH_ERROR
     assert earlier.set("jam", "plum").status == Status.OK
+
+
+def test_systemd_shows_whether_a_reload_has_worked(start_larder, tmp_path):
+    users = write_users(tmp_path)
+    with ServiceManager(tmp_path) as manager:
+        server = start_larder("-Y", users, env=manager.env)
+        serving = manager.await_notice("READY")["STATUS"]
+        users.unlink()
+        server.send_signal(signal.SIGHUP)
+        assert manager.await_notice("READY")["STATUS"].startswith(
+            f"the last reload failed: cannot read {users}")
+        write_users(tmp_path)
+        server.send_signal(signal.SIGHUP)
+        assert manager.await_notice("READY")["STATUS"] == serving
+    wait_until(lambda: server.log.endswith("the old logins stay in use\nreloaded the logins\n"))
 
 
 @pytest.mark.parametrize("content, cause", [(b"", "no login"), (b"a:b\nhunter2\n", "line 2")])

@@ -2,11 +2,14 @@
 
 import os
 import re
+import shutil
 import socket
 
 import pytest
 
-from support import AS_ROOT, LARDER, MEMCACHED, SOURCE_DIR, ServerGroup, run_program
+from support import AS_ROOT, LARDER, MEMCACHED, SOURCE_DIR, ServerGroup, run_program, wait_until
+from support.login import write_users
+from support.tls import Authority
 
 LOOPBACK = [*AS_ROOT, "-l", "127.0.0.1", "-p", "-1"]
 
@@ -54,6 +57,29 @@ def test_settings_are_reported_as_memcached_reports_them(start_larder, start_mem
                  "num_napi_ids"}
     names = [name for name in theirs if name not in different and not name.startswith("ext_")]
     assert {name: ours[name] for name in names} == {name: theirs[name] for name in names}
+
+
+@pytest.mark.parametrize("flags", [
+    ["-c", "200.0"], ["-m 128 -I 2m"], ["-m", "1024k"], ["-I", "2.2m"], ["-t", "2x", "-U", "off"],
+    ["-o", "idle_timeout=90s,hot_lru_pct=10%"], ["-t", "2", ">>", "m.log", "2>&1"]], ids=" ".join)
+def test_a_loose_command_line_means_what_it_does_to_memcached(start_larder, start_memcached, flags):
+    server = start_larder(*flags)
+    ours, theirs = server.stats("settings"), start_memcached(*flags).stats("settings")
+    names = ["maxconns", "maxbytes", "item_size_max", "num_threads", "udpport", "idle_timeout",
+             "hot_lru_pct"]
+    assert [ours[name] for name in names] == [theirs[name] for name in names]
+    wait_until(lambda: "larder: warning: " in server.log)
+
+
+def test_a_memory_limit_given_in_bytes_serves(start_larder):
+    assert start_larder("-m", "1073741824").connect().set("jam", b"plum") == "STORED"
+
+
+def test_a_fixture_finds_its_line_near_the_top_of_the_log(start_larder):
+    server = start_larder("-vv", "-U", "-1")
+    assert server.stop() == 0
+    top = "\n".join(server.log.splitlines()[:10])
+    assert re.findall(r"^<\d+ server listening \((.*)\)$", top, re.M) == ["auto-negotiate", "udp"]
 
 
 @pytest.mark.parametrize("flags", ["-f 1.25", "-f 1.07 -n 20", "-f 2", "-o slab_sizes=100-999"])
@@ -104,7 +130,10 @@ def test_debians_configuration_is_read_whole():
 
 def test_the_examples_in_the_shipped_configuration_are_valid(tmp_path):
     text = (SOURCE_DIR / "conf/larder.conf").read_text()
+    write_users(tmp_path)
+    shutil.copy(Authority(tmp_path).issue("chain"), tmp_path / "key.pem")
     config = tmp_path / "larder.conf"
+    text = re.sub(r"/(etc|run|var/lib)/larder/", f"{tmp_path}/", text)
     config.write_text(re.sub(r"^#(?=\w)", "", text, flags=re.MULTILINE))
     result = run_program(LARDER, "--check-config", "--config", config)
     assert (result.returncode, result.stderr) == (0, "")

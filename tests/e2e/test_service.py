@@ -105,6 +105,21 @@ def test_a_daemon_serves_when_its_command_returns(tmp_path, pid_file):
     assert not pid_file.exists()
 
 
+def test_a_daemon_leaves_an_inherited_manager_alone(manager, pid_file):
+    result = run_program(LARDER, *AS_ROOT, "-d", "-P", pid_file, "-l", "127.0.0.1", "-p", "-1",
+                         env=manager.env | {"SYSTEMD_EXEC_PID": os.getpid()})
+    assert result.returncode == 0
+    assert not has_ended(int(pid_file.read_text()))
+    assert manager.is_silent_for(0.1)
+
+
+def test_the_process_that_systemd_waits_for_does_not_detach(start_larder, manager):
+    as_systemd = ["sh", "-c", 'SYSTEMD_EXEC_PID=$$ exec "$@"', "sh"]
+    server = start_larder("-d", prefix=as_systemd, env=manager.env)
+    manager.await_notice("READY")
+    assert server.stats()["pid"] == server.pid
+
+
 @pytest.mark.parametrize("flags", [[], ["--logfile", "log"]])
 def test_a_daemon_that_cannot_start_says_why(server, tmp_path, pid_file, flags):
     result = run_program(LARDER, *AS_ROOT, "-d", "-P", pid_file, "-l", "127.0.0.1", "-p",

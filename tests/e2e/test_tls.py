@@ -12,7 +12,7 @@ import pymemcache
 import pytest
 
 from support import AS_ROOT, LARDER, PATIENCE, run_program, wait_until
-from support.host import descriptors, on_both_io_paths
+from support.host import descriptors, free_port, on_both_io_paths
 from support.tls import Authority, server_name
 
 HALF_A_HELLO = b"\x16\x03\x01\x02\x00\x01\x00\x01\xfc\x03\x03"
@@ -58,6 +58,16 @@ def test_openssl_connects_and_resumes(start_tls, authority, tmp_path, version):
     assert "Reused, " in second and "VERSION 1.6.45" in second
     stats = server.connect(authority.connect(server.address)).stats()
     assert (stats["ssl_new_sessions"], stats["ssl_handshake_errors"]) == (2, 0)
+
+
+def test_a_socket_from_systemd_keeps_the_restriction_of_its_entry(start_tls, authority):
+    address = ("127.0.0.1", free_port())
+    endpoint = "{}:{}".format(*address)
+    server = start_tls("-l", f"mtls:{endpoint}", listen=False, wait=False,
+                       prefix=["systemd-socket-activate", "-l", endpoint])
+    server.wait_until_ready(lambda: "Listening on" in server.log)
+    assert is_served(server, authority, address, authority.issue("client"))
+    assert not is_served(server, authority, address)
 
 
 def test_the_minimum_version_is_obeyed(start_tls, authority):

@@ -1,9 +1,11 @@
 #include "larder/host/log.h"
 
 #include <fcntl.h>
+#include <fmt/format.h>
 #include <glog/logging.h>
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
+#include <sys/stat.h>
 
 #include <algorithm>
 #include <array>
@@ -19,19 +21,36 @@ namespace {
 
 constexpr std::chrono::seconds kUntilWritten(60);
 
+void LogThreeLines(const LogSettings& settings) {
+  const Log log(settings);
+  LOG(INFO) << "one";
+  LOG(WARNING) << "two";
+  LOG(ERROR) << "three";
+}
+
 std::string StderrOfThreeLines(const LogSettings& settings) {
   testing::internal::CaptureStderr();
-  {
-    const Log log(settings);
-    LOG(INFO) << "one";
-    LOG(WARNING) << "two";
-    LOG(ERROR) << "three";
-  }
+  LogThreeLines(settings);
   return testing::internal::GetCapturedStderr();
 }
 
 TEST(Log, WritesEachLineOnceToStderr) {
   EXPECT_EQ(StderrOfThreeLines({}), "one\nlarder: warning: two\nlarder: three\n");
+}
+
+TEST(Log, GivesPrioritiesOnlyToTheJournal) {
+  setenv("JOURNAL_STREAM", "1:2", /*replace=*/1);
+  EXPECT_THAT(StderrOfThreeLines({}), testing::StartsWith("one\n"));
+
+  testing::internal::CaptureStderr();
+  struct stat stream {};
+  fstat(STDERR_FILENO, &stream);
+  setenv("JOURNAL_STREAM", fmt::format("{}:{}", stream.st_dev, stream.st_ino).c_str(), 1);
+  WriteErrorWithoutLog("zero");
+  LogThreeLines({});
+  unsetenv("JOURNAL_STREAM");
+  EXPECT_EQ(testing::internal::GetCapturedStderr(),
+            "<3>larder: zero\n<6>one\n<4>larder: warning: two\n<3>larder: three\n");
 }
 
 TEST(Log, AppendsDatedLinesToAFileAndShowsOnlyErrors) {
@@ -53,7 +72,7 @@ TEST(LineWriter, AStalledReaderCostsLinesAndLearnsHowMany) {
     const UniqueFd reader(ends[0]);
     fcntl(ends[0], F_SETFL, O_NONBLOCK);
     fcntl(ends[1], F_SETFL, mode);
-    LineWriter writer{UniqueFd(ends[1])};
+    LineWriter writer{UniqueFd(ends[1]), "warning: "};
     constexpr int kLines = 20'000;
     for (int i = 0; i < kLines; ++i) writer.Add("#", std::string(100, '.'));
 
@@ -80,7 +99,7 @@ TEST(LineWriter, OutlivesAFullDiskAndAClosedPipe) {
   ASSERT_EQ(pipe(ends.data()), 0);
   close(ends[0]);
   for (const int fd : {ends[1], open("/dev/full", O_WRONLY)}) {
-    LineWriter writer{UniqueFd(fd)};
+    LineWriter writer{UniqueFd(fd), "warning: "};
     writer.Add("", "lost");
     EXPECT_TRUE(writer.Flush(kUntilWritten));
   }

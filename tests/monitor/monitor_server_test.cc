@@ -54,7 +54,7 @@ class MonitorServerTest : public testing::Test {
  protected:
   void SetUp() override {
     source_.groups[""].Add("curr_items", 7);
-    Result<std::unique_ptr<MonitorServer>> bound = MonitorServer::Bind("127.0.0.1:0");
+    Result<std::unique_ptr<MonitorServer>> bound = MonitorServer::Bind("127.0.0.1", 0);
     ASSERT_TRUE(bound.ok());
     server_ = std::move(*bound);
     ASSERT_TRUE(server_->Start(source_, KeyDisplay::kShown).ok());
@@ -144,24 +144,16 @@ TEST_F(MonitorServerTest, StopsWhileClientsAreConnected) {
 }
 
 TEST_F(MonitorServerTest, ATakenPortIsAnError) {
-  const auto second = MonitorServer::Bind(fmt::format("127.0.0.1:{}", server_->port()));
+  const auto second = MonitorServer::Bind("127.0.0.1", server_->port());
   ASSERT_FALSE(second.ok());
   EXPECT_THAT(second.error().message, HasSubstr("in use"));
   EXPECT_EQ(second.error().exit_status, 71);
 }
 
 TEST(MonitorAddressTest, MinusOnePicksAFreePort) {
-  const auto server = MonitorServer::Bind("127.0.0.1:-1");
+  const auto server = MonitorServer::Bind("127.0.0.1", -1);
   ASSERT_TRUE(server.ok());
   EXPECT_GT((*server)->port(), 0);
-}
-
-TEST(MonitorAddressTest, NeedsAValidPort) {
-  for (const char* const address : {"", "9150", "127.0.0.1:", "127.0.0.1:65536", "[::1]"}) {
-    const auto server = MonitorServer::Bind(address);
-    ASSERT_FALSE(server.ok()) << address;
-    EXPECT_THAT(server.error().message, EndsWith("expected HOST:PORT"));
-  }
 }
 
 TEST(HttpLoopTest, EndsAConnectionThatOutlivesItsTime) {
@@ -171,7 +163,9 @@ TEST(HttpLoopTest, EndsAConnectionThatOutlivesItsTime) {
   ASSERT_EQ(bind(listener.get(), reinterpret_cast<sockaddr*>(&address), size), 0);
   ASSERT_EQ(getsockname(listener.get(), reinterpret_cast<sockaddr*>(&address), &size), 0);
   ASSERT_EQ(listen(listener.get(), 1), 0);
-  const auto loop = HttpLoop::Create(std::move(listener),
+  std::vector<UniqueFd> listeners;
+  listeners.push_back(std::move(listener));
+  const auto loop = HttpLoop::Create(std::move(listeners),
                                      {.connections = 4, .lifetime = std::chrono::milliseconds(20)},
                                      [](std::string_view) { return HttpReply{}; });
   ASSERT_TRUE(loop.ok());

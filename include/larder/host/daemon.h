@@ -13,7 +13,12 @@ namespace larder {
 // The working directory stays, so that relative paths mean the same at a reload as at the start.
 class Daemon {
  public:
-  // Forks, and returns only in the child, which leads a new session.
+  // True if systemd has started this very process and waits for it to say that it is ready. Its
+  // exit would then end the service, so it must not detach.
+  static bool IsAwaitedInForeground();
+
+  // Forks, and returns only in the child, which leads a new session. A NOTIFY_SOCKET that was
+  // inherited belongs to another service, so the child forgets it.
   static Result<Daemon> Detach();
 
   // Lets the parent exit. Unless `keep_streams` (-v), descriptors 0 to 2 become /dev/null, so

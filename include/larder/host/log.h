@@ -9,6 +9,7 @@
 
 #include <memory>
 #include <string>
+#include <string_view>
 
 namespace larder {
 
@@ -19,7 +20,8 @@ struct LogSettings {
 };
 
 // One at a time in a process, and made before other threads start. LOG(INFO) lines appear as they
-// are, LOG(WARNING) lines after "larder: warning: " and LOG(ERROR) lines after "larder: ".
+// are, LOG(WARNING) lines after "larder: warning: " and LOG(ERROR) lines after "larder: ". If
+// stderr is systemd's journal, each line also carries its priority.
 class Log {
  public:
   explicit Log(const LogSettings& settings);
@@ -34,6 +36,9 @@ class Log {
   class Sink;
   std::unique_ptr<Sink> sink_;
 };
+
+// As LOG(ERROR), for when there is no Log. It waits for stderr.
+void WriteErrorWithoutLog(std::string_view message);
 
 }  // namespace larder
 

@@ -24,10 +24,6 @@ struct ActivatedSocket {
 // The sockets of socket activation. Fails if a server cannot listen on one of them.
 Result<std::vector<ActivatedSocket>> TakeActivatedSockets();
 
-// True if a service manager waits for this very process to say that it is ready, so that it must
-// not fork for the -d of a configuration file.
-bool ServiceManagerIsListening();
-
 // `status` is the line that `systemctl status` shows. A reload ends with NotifyReady too.
 void NotifyReady(std::string_view status);
 void NotifyReloading();

@@ -6,8 +6,9 @@
 #define LARDER_MONITOR_MONITOR_SERVER_H_
 
 #include <memory>
-#include <string_view>
+#include <string>
 #include <thread>
+#include <vector>
 
 #include "larder/base/result.h"
 #include "larder/base/unique_fd.h"
@@ -22,27 +23,25 @@ class MonitorServer {
   // Connections beyond this many push the oldest out.
   static constexpr int kMaxConnections = 32;
 
-  // Listens on "HOST:PORT". HOST is a name, an address, "[IPv6]", or "*" or nothing for every
-  // interface; PORT 0 or -1 picks a free one. This only opens a socket, so the process may still
-  // fork or drop its privileges.
-  static Result<std::unique_ptr<MonitorServer>> Bind(std::string_view address);
+  // Listens on each address of `host`, or on every interface if that is empty. A `port` of 0 or -1
+  // picks a free one. This only opens sockets, so the process may still fork or drop its
+  // privileges.
+  static Result<std::unique_ptr<MonitorServer>> Bind(const std::string& host, int port);
 
   // Waits for the thread to end.
   ~MonitorServer();
 
   int port() const { return port_; }
-  bool is_ipv6() const { return is_ipv6_; }
 
   // Starts to answer. Call it once; `source` must outlive this object. With kHidden, the source is
   // never asked for "hotkeys".
   Status Start(MonitorSource& source, KeyDisplay keys);
 
  private:
-  explicit MonitorServer(UniqueFd listener);
+  explicit MonitorServer(std::vector<UniqueFd> listeners);
 
-  UniqueFd listener_;
-  int port_ = 0;
-  bool is_ipv6_ = false;
+  std::vector<UniqueFd> listeners_;
+  const int port_;
   std::unique_ptr<HttpLoop> loop_;
   std::thread thread_;
 };

@@ -11,6 +11,7 @@
 #include "larder/base/listen_spec.h"
 #include "larder/base/result.h"
 #include "larder/base/unique_fd.h"
+#include "larder/net/listen_plan.h"
 #include "larder/net/peer.h"
 
 namespace larder {
@@ -39,20 +40,11 @@ struct Listener {
   std::unique_ptr<SocketFile> file;
 };
 
-struct ListenSettings {
-  std::vector<ListenSpec> addresses;
-  int tcp_port = 0;  // 0 is off, and -1 any free port.
-  int udp_port = 0;
-  int backlog = 1024;
-
-  // If there is a path, it takes the place of all the above but the backlog.
-  std::string unix_path;
-  mode_t unix_mode = 0700;
-  WireProtocol unix_protocol = WireProtocol::kNegotiate;
-};
-
 // Skips, with a warning, the addresses of a family that the host lacks. Fails if none is left.
 Result<std::vector<Listener>> OpenListeners(const ListenSettings& settings);
+
+// Fails as OpenListeners would, on all that can be known while another server has the ports.
+Status CheckListeners(const ListenSettings& settings);
 
 // For a socket that someone else has bound. Only TCP gets the `tls`.
 Listener AdoptListener(UniqueFd fd, bool datagram, WireProtocol protocol, TlsMode tls);

@@ -21,6 +21,8 @@ class SocketAddress {
 
   // For a system call to read or fill.
   sockaddr* raw() { return reinterpret_cast<sockaddr*>(&storage_); }
+  const sockaddr* raw() const { return reinterpret_cast<const sockaddr*>(&storage_); }
+  socklen_t size() const { return is_ipv6() ? sizeof(sockaddr_in6) : sizeof(sockaddr_in); }
 
   bool is_ipv6() const { return storage_.sin6_family == AF_INET6; }
   bool is_internet() const { return is_ipv6() || storage_.sin6_family == AF_INET; }
@@ -28,6 +30,12 @@ class SocketAddress {
   // Empty and 0, unless is_internet().
   std::string host() const;
   int port() const { return is_internet() ? ntohs(storage_.sin6_port) : 0; }
+  void set_port(int port) { storage_.sin6_port = htons(static_cast<uint16_t>(port)); }
+
+  // Whether it stands for every interface.
+  bool is_wildcard() const;
+  // Whether it is the host of `other`, or the wildcard of its family. Ports are not compared.
+  bool CoversHost(const SocketAddress& other) const;
 
   // As in `stats conns`: "tcp:127.0.0.1:11211" or "udp6:[::1]:11211".
   std::string Describe(Transport transport) const;
