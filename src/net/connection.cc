@@ -123,6 +123,10 @@ void Connection::Anticipate() {
 
 void Connection::Serve() {
   if (closed() || has_output() || next_turn_ == NextTurn::kClose) return;
+  if (waits_for_session() && !session_->Ready()) {
+    input_can_wait_ = true;
+    return;
+  }
   if (!output_) output_ = worker_.outputs.Borrow();
   const Turn turn = session_->Serve(input_ ? input_->view() : std::string_view(), *output_);
   next_turn_ = turn.next;
@@ -192,13 +196,15 @@ void Connection::Settle() {
   ReturnEmptyBuffers();
   state_ = CurrentState();
   const int16_t blocked_on = std::exchange(blocked_on_, 0);
-  Await(blocked_on != 0 ? blocked_on : EV_READ);
+  if (!waits_for_session()) input_can_wait_ = false;
+  const int16_t when_unblocked = input_can_wait_ ? 0 : EV_READ;
+  Await(blocked_on != 0 ? blocked_on : when_unblocked);
 
   // After a part of the output has gone, the next attempt tells whether the socket is full.
-  const bool can_go_on = has_output()
-                             ? blocked_on == 0
-                             : next_turn_ == NextTurn::kAtOnce ||
-                                   (blocked_on == 0 && channel_ && channel_->HasBufferedInput());
+  const bool can_go_on = has_output() ? blocked_on == 0
+                                      : next_turn_ == NextTurn::kAtOnce ||
+                                            (blocked_on == 0 && channel_ && !waits_for_session() &&
+                                             channel_->HasBufferedInput());
   if (can_go_on) worker_.ready.Push(*this);
 }
 
@@ -217,7 +223,7 @@ void Connection::ReturnEmptyBuffers() {
 SocketState Connection::CurrentState() const {
   if (output_) return SocketState::kSending;
   if (next_turn_ == NextTurn::kSoon) return SocketState::kStreaming;
-  if (next_turn_ == NextTurn::kAtOnce) return SocketState::kServing;
+  if (next_turn_ == NextTurn::kAtOnce || waits_for_session()) return SocketState::kServing;
   if (session_->ReceivesValue()) return SocketState::kReceivingValue;
   return input_ ? SocketState::kReceivingRequest : SocketState::kAwaitingRequest;
 }
@@ -225,6 +231,7 @@ SocketState Connection::CurrentState() const {
 void Connection::Await(int16_t readiness) {
   if (readiness == awaited_) return;
   if (std::exchange(awaited_, readiness) != 0) event_del(&readiness_);
+  if (readiness == 0) return;
   const auto on_ready = [](evutil_socket_t /*fd*/, int16_t /*what*/, void* self) {
     auto& connection = *static_cast<Connection*>(self);
     connection.worker_.ready.Push(connection);

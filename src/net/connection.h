@@ -78,9 +78,11 @@ class Connection {
   int fd() const { return client_.fd.get(); }
   bool queued() const { return queued_; }
   SocketState state() const { return state_; }
+  bool waits_for_session() const { return next_turn_ == NextTurn::kWhenReady; }
+  bool SessionIsReady() { return session_->Ready(); }
   bool in_handshake() const { return channel_ && channel_->in_handshake(); }
   bool holds_value() const {
-    return session_->ReceivesValue() || (output_ && output_->has_loans());
+    return session_->ReceivesValue() || (output_ && (output_->has_loans() || waits_for_session()));
   }
   bool holds_oversize_input() const { return oversize_input_.size() > 0; }
 
@@ -117,6 +119,7 @@ class Connection {
   Connection* next_ready_ = nullptr;
   Relaxed<Nanoseconds> last_active_;
   bool queued_ = false;
+  bool input_can_wait_ = false;  // More has come while the session waits, and must not wake it.
   NextTurn next_turn_ = NextTurn::kOnInput;
   Relaxed<SocketState> state_ = SocketState::kAwaitingRequest;
   std::optional<CloseReason> closed_;

@@ -14,6 +14,7 @@ namespace {
 
 constexpr size_t kGroupSize = BatchedIo::kMostTransfers;
 constexpr std::chrono::milliseconds kStreamInterval(5);
+constexpr std::chrono::milliseconds kWaitInterval(2);
 
 // After this many connections have gone, the C library is asked to give their memory back.
 constexpr size_t kClosesPerTrim = 256;
@@ -44,6 +45,12 @@ Worker::Worker(NetworkState& shared, EventLoop loop, std::unique_ptr<SessionFact
       io_(shared.settings.tries_io_uring, shared.settings.ring_may_send),
       uses_io_uring_(io_.uses_io_uring()),
       stream_timer_(resources_.loop, [this] { WakeStreams(); }),
+      wait_timer_(resources_.loop,
+                  [this] {
+                    wait_timer_runs_ = !waiters_.empty();
+                    if (!wait_timer_runs_) wait_timer_.Cancel();
+                  }),
+      wait_event_(resources_.loop, [this] { WakeWaiters(); }),
       housekeeping_timer_(resources_.loop, [this] { DoHousekeeping(); }) {}
 
 Worker::~Worker() { Stop(); }
@@ -53,6 +60,7 @@ void Worker::Start() {
   // Two workers that did so at once would corrupt it.
   TrimHeap();
   housekeeping_timer_.Every(kHousekeepingInterval);
+  if (const int fd = resources_.sessions->wait_descriptor(); fd >= 0) wait_event_.WhileReadable(fd);
   thread_ = std::thread([this] { Run(); });
 }
 
@@ -88,6 +96,7 @@ void Worker::Run() {
       GiveTurns({group.data(), size});
       left -= size;
     }
+    if (wait_timer_runs_) WakeWaiters();
   }
   udp_ports_.clear();
   const LockGuard guard(mutex_);
@@ -132,15 +141,33 @@ void Worker::Move(Direction direction, Group group) {
 void Worker::EndTurn(Connection& connection) {
   Attempt(connection, [&] {
     connection.Settle();
+    if (connection.waits_for_session()) return AddWaiter(connection);
     if (connection.state() != SocketState::kStreaming || connection.queued()) return;
     if (streams_.empty()) stream_timer_.Every(kStreamInterval);
     streams_.insert(&connection);
   });
   if (!connection.closed()) return;
   streams_.erase(&connection);
+  waiters_.erase(&connection);
   ++closed_since_trim_;
   const LockGuard guard(mutex_);
   connections_.erase(connection.fd());
+}
+
+void Worker::AddWaiter(Connection& connection) {
+  if (!wait_timer_runs_) wait_timer_.Every(kWaitInterval);
+  wait_timer_runs_ = true;
+  if (connection.state() != SocketState::kSending) waiters_.insert(&connection);
+}
+
+void Worker::WakeWaiters() {
+  resources_.sessions->AdvanceWaits();
+  std::erase_if(waiters_, [&](Connection* connection) {
+    if (!connection->waits_for_session()) return true;
+    if (!connection->SessionIsReady()) return false;
+    resources_.ready.Push(*connection);
+    return true;
+  });
 }
 
 void Worker::WakeStreams() {

@@ -55,6 +55,8 @@ class Worker {
   void Move(Direction direction, Group group);
   void EndTurn(Connection& connection);
   void WakeStreams();
+  void AddWaiter(Connection& connection);
+  void WakeWaiters();
   void DoHousekeeping();
   void GiveMemoryBack();
 
@@ -73,10 +75,14 @@ class Worker {
   std::unordered_map<int, Connection> connections_ GUARDED_BY(mutex_);  // By descriptor.
 
   std::unordered_set<Connection*> streams_;  // Those that wait for NextTurn::kSoon.
+  std::unordered_set<Connection*> waiters_;  // Likewise for kWhenReady, with nothing to send.
+  bool wait_timer_runs_ = false;
   uint64_t input_refusals_seen_ = 0;
   size_t closed_since_trim_ = 0;
   bool served_since_housekeeping_ = false;
   Event stream_timer_;
+  Event wait_timer_;
+  Event wait_event_;
   Event housekeeping_timer_;
   std::unique_ptr<LoopNotifier> notifier_;
   std::atomic<Phase> phase_ = Phase::kWaiting;

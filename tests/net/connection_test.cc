@@ -39,6 +39,20 @@ TEST_P(ConnectionTest, ManyClientsGetTheirOwnBytesAndThenHoldNoBuffer) {
   }));
 }
 
+TEST_P(ConnectionTest, ASessionThatWaitsKeepsItsOrderAndDelaysNoOther) {
+  const ClientSocket waiter = rig_.Connect();
+  const ClientSocket other = rig_.Connect();
+  waiter.Send("first\nwait\nsecond\n");
+  EXPECT_EQ(waiter.Receive(6), "first\n");
+  waiter.Send("third\n");
+  EXPECT_TRUE(other.Echoes());
+  char byte = 0;
+  EXPECT_EQ(recv(waiter.fd(), &byte, 1, MSG_DONTWAIT), -1);
+  rig_.ledger.wait_is_over = true;
+  EXPECT_EQ(waiter.Receive(13), "second\nthird\n");
+  EXPECT_TRUE(waiter.Echoes());
+}
+
 TEST_P(ConnectionTest, TheBuffersOfABurstAreFreedOnceTheWorkerIsIdle) {
   std::vector<ClientSocket> clients;
   while (clients.size() < 40) clients.push_back(rig_.Connect());

@@ -24,6 +24,7 @@ struct Ledger {
   std::atomic<int> loans = 0;
   std::array<std::atomic<int>, 5> closes_by_reason{};
   std::atomic<bool> needs_memory = false;
+  std::atomic<bool> wait_is_over = false;
 };
 
 inline constexpr size_t kFloodBlockSize = 50'000;
@@ -35,6 +36,7 @@ inline std::string FloodBlock(size_t number) {
 //   flood N   writes the blocks from N down to 1, one a turn, and half of each as a loan
 //   put N     takes N bytes, in place if it can, and sends them back
 //   tick      writes a dot at each turn, for ever
+//   wait      goes on when the ledger says so
 //   throw     runs out of memory
 //   bye       answers, and closes
 // Any other line is echoed.
@@ -52,6 +54,7 @@ class ScriptedSession final : public Session {
     const size_t end = input.find('\n');
     if (end == std::string_view::npos) return {};
     const std::string_view line = input.substr(0, end);
+    if (line == "wait") return {end + 1, NextTurn::kWhenReady};
     if (line == "throw") throw std::bad_alloc();
     if (line.starts_with("flood ")) {
       blocks_left_ = ParseInteger<size_t>(line.substr(6)).value();
@@ -66,6 +69,8 @@ class ScriptedSession final : public Session {
     }
     return {end + 1, NextTurn::kAtOnce};
   }
+
+  bool Ready() override { return ledger_.wait_is_over; }
 
   bool ReceivesValue() const override { return !value_.empty(); }
 

@@ -18,9 +18,10 @@ namespace larder {
 // When a session is to be served again, once its output has been sent.
 enum class NextTurn : uint8_t {
   kOnInput,
-  kAtOnce,  // It has more to do, but other connections come first.
-  kSoon,    // It reports what happens elsewhere.
-  kClose,   // Never.
+  kAtOnce,     // It has more to do, but other connections come first.
+  kSoon,       // It reports what happens elsewhere.
+  kWhenReady,  // It waits for something other than its client. Not for datagrams.
+  kClose,      // Never.
 };
 
 enum class CloseReason : uint8_t { kNormal, kError, kTlsError, kIdle, kStalled };
@@ -42,6 +43,9 @@ class Session {
 
   // Does a bounded amount of work. The next call's input starts with what was not consumed.
   virtual Turn Serve(std::string_view input, OutputQueue& out) = 0;
+
+  // After NextTurn::kWhenReady, whether the wait is over.
+  virtual bool Ready() { return true; }
 
   // While this is true, the bytes that come next may be received straight into ValueSpace, which
   // returns how many of `parts` it used, instead of being passed to Serve.
@@ -68,6 +72,11 @@ class SessionFactory {
 
   // Whether the memory that unfinished transfers of values hold is needed for others.
   virtual bool NeedsMemoryBack() const = 0;
+
+  // Advances what its sessions wait for. That is called for after each round of turns while any of
+  // them waits, every few milliseconds meanwhile, and when the descriptor, if any, is readable.
+  virtual void AdvanceWaits() {}
+  virtual int wait_descriptor() const { return -1; }
 };
 
 }  // namespace larder
