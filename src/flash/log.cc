@@ -22,9 +22,6 @@ constexpr std::chrono::microseconds kPollInterval(200);
 
 constexpr std::chrono::milliseconds kRestWithoutPages(100);
 
-// The oldest quarter of the log.
-constexpr double kAgeNearEviction = 0.75;
-
 bool WriteTakesLongerThan(const LogState& log, Nanoseconds patience) {
   const Nanoseconds since = log.writing_since;
   return since != LogState::kNotWriting && log.clock.Elapsed() - since > patience;
@@ -176,8 +173,8 @@ bool FlashLog::Holds(FlashLocation location) const {
 
 bool FlashLog::full() const { return state_->table.free_pages() == 0; }
 
-bool FlashLog::NearsEviction(FlashLocation location) const {
-  return full() && state_->table.RelativeAge(location.page) > kAgeNearEviction;
+double FlashLog::RelativeAge(FlashLocation location) const {
+  return state_->table.RelativeAge(location.page);
 }
 
 bool FlashLog::congested() const {
@@ -220,7 +217,15 @@ FlashStatistics FlashLog::Statistics() const {
                          sum[kReadErrors] + sum[kReadTimeouts] + sum[kBadChecksums];
   // Readers go on counting, so an end may be seen without its start.
   statistics.pending_reads = sum[kReadsStarted] - std::min(ended, sum[kReadsStarted]);
+  statistics.since_reset = sum;
+  statistics.since_reset -= log.counters_at_reset;
   return statistics;
+}
+
+void FlashLog::ResetCounters() {
+  const FlashCounters counters = Statistics().counters;
+  const LockGuard guard(state_->mutex);
+  state_->counters_at_reset = counters;
 }
 
 std::vector<FlashPageStatistics> FlashLog::PageStatistics() const {

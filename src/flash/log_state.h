@@ -46,6 +46,7 @@ struct LogState {
   uint32_t next_offset GUARDED_BY(mutex) = 0;
   Nanoseconds no_page_before GUARDED_BY(mutex) = Nanoseconds::max();  // Until the start.
   FlashCounters counters GUARDED_BY(mutex);
+  FlashCounters counters_at_reset GUARDED_BY(mutex);
   std::deque<FlashCounters> reader_counters GUARDED_BY(mutex);  // Each is written by its reader.
 
   Relaxed<Nanoseconds> writing_since = kNotWriting;

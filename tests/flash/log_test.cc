@@ -37,8 +37,8 @@ TEST_F(FlashLogTest, DropsTheOldestPageWhenNoneIsFree) {
   EXPECT_EQ(Count(FlashCounter::kPagesEvicted), 1);
   EXPECT_EQ(Count(FlashCounter::kRecordsEvicted), 3);
   EXPECT_EQ(Count(FlashCounter::kReadsOfDroppedPages), 3);
-  EXPECT_TRUE(log_->NearsEviction(locations[3]));
-  EXPECT_FALSE(log_->NearsEviction(locations[9]));
+  EXPECT_EQ(log_->RelativeAge(locations[3]), 1);
+  EXPECT_EQ(log_->RelativeAge(locations[9]), 0);
 
   log_->Release(locations[0]);  // Its page's new records must not feel this.
   EXPECT_EQ(log_->live_records(), 7);

@@ -26,8 +26,6 @@
 
 namespace larder {
 
-inline constexpr size_t kMaxFlashPages = 65534;
-inline constexpr size_t kMaxFlashPageSize = 2 * kGiB;
 inline constexpr size_t kFlashWriteBuffers = 3;
 
 struct FlashVolume {
@@ -46,7 +44,8 @@ struct LogState;
 // Safe to call from any thread. Its lock is a leaf, and is never held while the disk is in use.
 class FlashLog {
  public:
-  // Leaves the files as they are. The log takes no record until it is started.
+  // The volumes have at most 65,534 pages, of at most 2 GiB. Their files are left as they are, and
+  // the log takes no record, until it is started.
   static Result<std::unique_ptr<FlashLog>> Create(std::vector<FlashVolume> volumes,
                                                   FlashLayout layout, const Clock& clock);
   ~FlashLog();
@@ -73,9 +72,10 @@ class FlashLog {
   // False once the record's page has been dropped. Takes no lock.
   bool Holds(FlashLocation location) const;
 
-  // Whether new pages come at the cost of old ones, and whether this record is among the next.
+  // Whether a new page comes at the cost of the oldest.
   bool full() const;
-  bool NearsEviction(FlashLocation location) const;
+  // From 0 for a record in the newest page to 1 for one in the oldest.
+  double RelativeAge(FlashLocation location) const;
 
   // Whether those who cause appends should pause for the disk to catch up. It is false for a disk
   // that has stalled, since nobody should wait for that.
@@ -88,6 +88,7 @@ class FlashLog {
 
   uint64_t live_records() const;
   FlashStatistics Statistics() const;
+  void ResetCounters();
   std::vector<FlashPageStatistics> PageStatistics() const;
   // The page's place among PageStatistics, if the log holds it.
   std::optional<size_t> PageNumber(FlashLocation location) const;

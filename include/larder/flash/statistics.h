@@ -38,7 +38,8 @@ enum class FlashCounter : uint8_t {
 using FlashCounters = CounterSet<FlashCounter>;
 
 struct FlashStatistics {
-  FlashCounters counters;
+  FlashCounters counters;  // Since the start.
+  FlashCounters since_reset;
   size_t page_size = 0;
   size_t pages = 0;
   size_t free_pages = 0;
