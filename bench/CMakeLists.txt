@@ -8,9 +8,9 @@ foreach(name IN ITEMS parser index allocator cache)
   target_link_libraries(${name}_bench PRIVATE larder_cache larder_protocol benchmark::benchmark_main)
 endforeach()
 
-add_executable(load load/client.cc load/main.cc load/traffic.cc)
+add_executable(load load/client.cc load/main.cc load/stream.cc load/target.cc load/traffic.cc)
 target_include_directories(load PRIVATE ${PROJECT_SOURCE_DIR})
-target_link_libraries(load PRIVATE larder_base Library::gflags)
+target_link_libraries(load PRIVATE larder_base Library::gflags Library::openssl)
 
 add_executable(ceiling ceiling.cc)
 target_link_libraries(ceiling PRIVATE larder_base)

@@ -7,8 +7,9 @@ import shlex
 import socket
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 BUILD_DIR = Path(os.environ.get("LARDER_BUILD_DIR", Path(__file__).resolve().parents[1] / "build"))
@@ -78,16 +79,34 @@ class Server:
         return sum(int(thread.read_text().split()[0]) for thread in threads) / 1e9
 
     def load(self, flags: str) -> Figures:
-        """Runs the load tool, on the last core."""
-        command = ["taskset", "-c", str(max(os.sched_getaffinity(0))), f"{BUILD_DIR}/bench/load",
-                   f"--port={self.port}", f"--pid={self.pid}", *shlex.split(flags)]
-        result = subprocess.run(command, stdout=subprocess.PIPE, check=False)
-        if result.returncode != 0:
-            sys.exit(f"the load on {self.command} has failed: {flags}")
-        figures: Figures = json.loads(result.stdout)
-        if figures["refused"]:
-            print(f"{self.command} has refused {figures['refused']} stores", file=sys.stderr)
-        return figures
+        """The figures of one turn of the load tool."""
+        return take_turns([self], flags)[0][0]
+
+
+def take_turns(servers: Sequence[Server], flags: str) -> list[list[Figures]]:
+    """Runs the load tool, on the last core. Returns, for each server, the figures of its turns."""
+    command = ["taskset", "-c", str(max(os.sched_getaffinity(0))), f"{BUILD_DIR}/bench/load",
+               "--port=" + ",".join(str(server.port) for server in servers),
+               "--pid=" + ",".join(str(server.pid) for server in servers), *shlex.split(flags)]
+    result = subprocess.run(command, stdout=subprocess.PIPE, check=False)
+    if result.returncode != 0:
+        sys.exit(f"the load has failed: {flags}")
+    lines: list[Figures] = [json.loads(line) for line in result.stdout.splitlines()]
+    sides = [lines[index::len(servers)] for index in range(len(servers))]
+    for server, turns in zip(servers, sides):
+        if refused := sum(turn["refused"] for turn in turns):
+            print(f"{server.command} has refused {refused} stores", file=sys.stderr)
+    return sides
+
+
+@contextlib.contextmanager
+def tls_flags() -> Iterator[str]:
+    """The flags that make a server speak TLS, with a certificate that is made on the spot."""
+    with tempfile.NamedTemporaryFile(suffix=".pem") as file:
+        subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt",
+                        "ec_paramgen_curve:P-256", "-noenc", "-keyout", "-", "-subj", "/CN=bench"],
+                       stdout=file, stderr=subprocess.DEVNULL, check=True)
+        yield f"-Z -o ssl_chain_cert={file.name},ssl_key={file.name}"
 
 
 @contextlib.contextmanager

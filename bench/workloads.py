@@ -2,12 +2,16 @@
 
 import contextlib
 import random
+import statistics
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from harness import MIB, Figures, started
+from harness import MIB, Figures, started, take_turns, tls_flags
+
+TURN_SECONDS = 0.06
+SPEED_FIGURES = ("ops_per_cpu_s", "ops_per_s", "busy_percent", "p99_us")
 
 
 @dataclass(frozen=True)
@@ -20,16 +24,25 @@ class Speed:
     megabytes: int = 1024
     threads: int = 1
     fits: bool = True
+    tls: bool = False
 
-    def __call__(self, command: str) -> Figures:
+    def in_turns(self, commands: Sequence[str], rounds: int) -> list[list[Figures]]:
+        """All servers stay up and take short turns. Returns the figures of each one's turns."""
         preload = self.keys if self.fits else self.keys // 2
-        flags = f"-m {self.megabytes} -t {self.threads}"
-        with started(command, flags, pinned=self.threads == 1) as server:
-            figures = server.load(f"--keys={self.keys} --preload={preload} "
-                                  f"--set_percent={self.set_percent} {self.flags}")
-        if self.fits and figures["hit_share"] < (100 - self.set_percent) / 100 - 0.02:
-            sys.exit(f"{command} has missed keys that fit its memory")
-        return {name: figures[name] for name in ("ops_per_cpu_s", "ops_per_s", "p99_us")}
+        with contextlib.ExitStack() as stack:
+            flags = f"-m {self.megabytes} -t {self.threads} "
+            if self.tls:
+                flags += stack.enter_context(tls_flags())
+            servers = [stack.enter_context(started(command, flags, pinned=self.threads == 1))
+                       for command in commands]
+            sides = take_turns(servers, f"--rounds={rounds} --seconds={TURN_SECONDS} "
+                                        f"--keys={self.keys} --preload={preload} --tls={self.tls} "
+                                        f"--set_percent={self.set_percent} {self.flags}")
+        for command, turns in zip(commands, sides):
+            hit_share = statistics.fmean(turn["hit_share"] for turn in turns)
+            if self.fits and hit_share < (100 - self.set_percent) / 100 - 0.02:
+                sys.exit(f"{command} has missed keys that fit its memory")
+        return [[{name: turn[name] for name in SPEED_FIGURES} for turn in turns] for turns in sides]
 
 
 @dataclass(frozen=True)
@@ -82,6 +95,8 @@ HEADLINE_SPEEDS = {
     "evict": Speed("--depth=32", keys=4_000_000, set_percent=100, megabytes=128, fits=False),
     "large": Speed("--value_size=100000 --connections=8", keys=4000),
     "threads": Speed("--depth=32", set_percent=50, threads=4),
+    "paced": Speed("--connections=50 --busy=0.8"),
+    "tls": Speed("--connections=50 --busy=0.8", tls=True),
 }
 
 MEMORY: dict[str, Callable[[str], Figures]] = {

@@ -154,6 +154,18 @@ void Traffic::AddRetrieval(Batch& batch) {
   batch.operations += shape_.keys_per_get;
 }
 
+BatchPool MakeBatchPool(const TrafficShape& shape) {
+  BatchPool pool;
+  if (shape.sets_new_keys) return pool;
+  Traffic traffic(shape);
+  for (size_t bytes = 0, operations = 0; bytes < 192 * kMiB && operations < 4'000'000;) {
+    const Batch& batch = pool.emplace_back(traffic.Next());
+    bytes += batch.bytes.size();
+    operations += batch.operations;
+  }
+  return pool;
+}
+
 ReplyTally CheckReplies(const TrafficShape& shape, std::string_view& input) {
   const bool hit_ends_reply = shape.wire == Wire::kMeta && shape.keys_per_get == 1;
   ReplyTally tally;

@@ -9,6 +9,7 @@
 #include <random>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace larder {
 
@@ -48,6 +49,28 @@ class Traffic {
   const TrafficShape shape_;
   uint64_t next_new_key_;
   std::mt19937_64 random_{1};
+};
+
+// Batches that are made ahead, so that the client costs less than the server. It is empty if no
+// batch may repeat.
+using BatchPool = std::vector<Batch>;
+BatchPool MakeBatchPool(const TrafficShape& shape);
+
+// Goes round a pool, or else makes each batch when it is asked for.
+class BatchSupply {
+ public:
+  BatchSupply(const TrafficShape& shape, const BatchPool& pool) : traffic_(shape), pool_(pool) {}
+
+  // Valid until the next call.
+  const Batch& Next() {
+    return pool_.empty() ? fresh_ = traffic_.Next() : pool_[next_++ % pool_.size()];
+  }
+
+ private:
+  Traffic traffic_;
+  const BatchPool& pool_;
+  size_t next_ = 0;
+  Batch fresh_;
 };
 
 struct ReplyTally {
