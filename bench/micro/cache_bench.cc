@@ -39,8 +39,9 @@ void Run(benchmark::State& state, Operation operation, size_t megabytes) {
   std::array<HashedKey, kBatchSize> batch;
   for (size_t next = 0; state.KeepRunningBatch(kBatchSize);) {
     for (HashedKey& key : batch) {
-      key = accessor.Hash(keys.substr(next++ % kKeys * key_size, key_size));
-      if (prefetches) accessor.PrefetchBucket(key.hash, operation == Operation::kSet);
+      key.text = keys.substr(next++ % kKeys * key_size, key_size);
+      key.hash = prefetches ? accessor.HashAndPrefetch(key.text, operation == Operation::kSet)
+                            : accessor.Hash(key.text).hash;
     }
     if (prefetches) {
       std::array<uint64_t, kBatchSize> hashes{};
@@ -51,9 +52,8 @@ void Run(benchmark::State& state, Operation operation, size_t megabytes) {
       if (operation == Operation::kSet) {
         accessor.Store(key, {}, value);
       } else {
-        accessor.Fetch(key, {}, [](const ItemView& item, bool /*won*/) {
-          benchmark::DoNotOptimize(item.small_value.back());
-        });
+        accessor.Get(
+            key, [](const ValueView& item) { benchmark::DoNotOptimize(item.small_value.back()); });
       }
     }
   }

@@ -13,6 +13,9 @@ namespace {
 // No further batch is started once a turn has written this much.
 constexpr size_t kOutputPerTurn = 64 * kKiB;
 
+// Nor a further request once it has done this much of Accessor::work: about half a millisecond.
+constexpr uint64_t kWorkPerTurn = 5000;
+
 // Longer input is likely to be a batch, whose requests overlap their waits among themselves.
 constexpr size_t kLongestAnticipatedInput = 512;
 
@@ -56,8 +59,8 @@ void ClientSession::Anticipate(std::string_view input) {
   RequestParser(parser_).Parse(input, batch);
   if (batch.requests().empty() || !HasItemKey(batch.requests().front().command)) return;
   const Request& request = batch.requests().front();
-  anticipated_hash_ = worker_.cache.Hash(request.key).hash;
-  worker_.cache.PrefetchBucket(anticipated_hash_, request.command == Command::kStore);
+  anticipated_hash_ =
+      worker_.cache.HashAndPrefetch(request.key, request.command == Command::kStore);
 }
 
 void ClientSession::AnticipateFurther() {
@@ -73,9 +76,8 @@ Turn ClientSession::Serve(std::string_view input, OutputQueue& out) {
 }
 
 NextTurn ClientSession::Advance(std::string_view& input, OutputQueue& out) {
-  const Clock& clock = worker_.service.clock;
-  RequestBatch& batch = worker_.batch;
   const size_t enough_output = out.size() + kOutputPerTurn;  // UDP keeps earlier turns' output.
+  const uint64_t work_limit = worker_.cache.work() + kWorkPerTurn;
   for (size_t allowance = worker_.service.settings.requests_per_turn; !closing_;) {
     if (job_) {
       if (job_->endless()) input.remove_prefix(input.size());
@@ -88,31 +90,53 @@ NextTurn ClientSession::Advance(std::string_view& input, OutputQueue& out) {
       large_store_.reset();
     }
     if (input.empty()) return NextTurn::kOnInput;
-    if (allowance == 0 || out.size() >= enough_output) return NextTurn::kAtOnce;
+    if (allowance == 0 || out.size() >= enough_output || worker_.cache.work() >= work_limit)
+      return NextTurn::kAtOnce;
 
-    const bool timed = worker_.probe.ShouldTime();
-    const Nanoseconds start = timed ? clock.Elapsed() : Nanoseconds();
-    batch.Clear(allowance);
-    input.remove_prefix(parser_.Parse(input, batch));
-    if (batch.requests().empty()) return NextTurn::kOnInput;
-    RunBatch(batch.requests(), out);
-    allowance -= batch.requests().size();
-    if (timed) RecordLatency(worker_.probe, batch.requests(), clock.Elapsed() - start);
+    const size_t done = ServeBatch(input, allowance, work_limit, out);
+    if (done == 0) return NextTurn::kOnInput;
+    allowance -= done;
   }
   return NextTurn::kClose;
 }
 
-void ClientSession::RunBatch(std::span<const Request> requests, OutputQueue& out) {
+size_t ClientSession::ServeBatch(std::string_view& input, size_t most, uint64_t work_limit,
+                                 OutputQueue& out) {
+  const Clock& clock = worker_.service.clock;
+  const bool timed = worker_.probe.ShouldTime();
+  const Nanoseconds start = timed ? clock.Elapsed() : Nanoseconds();
+
+  RequestBatch& batch = worker_.batch;
+  const RequestParser parser_before = parser_;
+  batch.Clear(most);
+  size_t used = parser_.Parse(input, batch);
+  const size_t done = batch.requests().empty() ? 0 : RunBatch(batch.requests(), work_limit, out);
+  if (done < batch.requests().size()) [[unlikely]] {
+    // The requests that did not run stay in the input. Parsing the others again tells where.
+    parser_ = parser_before;
+    batch.Clear(done);
+    used = parser_.Parse(input, batch);
+  }
+  input.remove_prefix(used);
+  if (timed) RecordLatency(worker_.probe, batch.requests(), clock.Elapsed() - start);
+  return done;
+}
+
+size_t ClientSession::RunBatch(std::span<const Request> requests, uint64_t work_limit,
+                               OutputQueue& out) {
   const Request& last = requests.back();
   const bool last_is_plain = last.command <= Command::kRefusal && !last.value_follows;
-  KeyCommands(worker_, fd_, out).Run(requests.first(requests.size() - (last_is_plain ? 0 : 1)));
+  const std::span plain = requests.first(requests.size() - (last_is_plain ? 0 : 1));
+  const size_t done = KeyCommands(worker_, fd_, out).Run(plain, work_limit);
+  if (done < plain.size()) return done;
+
   closing_ = last.closes;
-  if (last_is_plain) return;
   if (last.value_follows) {
     StartLargeStore(last, out);
-  } else {
+  } else if (!last_is_plain) {
     RunOther(last, out);
   }
+  return requests.size();
 }
 
 void ClientSession::StartLargeStore(const Request& request, OutputQueue& out) {

@@ -31,7 +31,10 @@ class ClientSession final : public Session {
  private:
   // Takes what it has used off the front of `input`.
   NextTurn Advance(std::string_view& input, OutputQueue& out);
-  void RunBatch(std::span<const Request> requests, OutputQueue& out);
+  // Each returns how many requests it ran.
+  size_t ServeBatch(std::string_view& input, size_t most, uint64_t work_limit, OutputQueue& out);
+  size_t RunBatch(std::span<const Request> requests, uint64_t work_limit, OutputQueue& out);
+
   void StartLargeStore(const Request& request, OutputQueue& out);
   void RunOther(const Request& request, OutputQueue& out);
 

@@ -32,6 +32,28 @@ TEST(TurnsTest, ALongRetrievalStreamsInBoundedPiecesBetweenOtherClients) {
   EXPECT_TRUE(reply == Repeated("VALUE a 0 8000\r\n" + value + "\r\n", 200) + "END\r\n");
 }
 
+TEST(TurnsTest, CostlyRequestsEndATurnEarlyAndNoneIsLostOrRepeated) {
+  Kitchen kitchen;
+  std::string value = CountingValue(900'000);
+  kitchen.client.Ask(SetRequest("log", value));
+  std::string requests;
+  std::string replies;
+  for (int i = 10; i < 50; ++i) {
+    requests += fmt::format("append log 0 0 2\r\n{}\r\nget a b\r\n", i);
+    replies += "STORED\r\nEND\r\n";
+    value += std::to_string(i);
+  }
+  kitchen.client.Receive(requests + "version\r\n");
+  std::string received;
+  do {
+    const std::string piece = kitchen.client.TakeTurn();
+    EXPECT_LE(Occurrences(piece, "STORED"), 6);  // Each of them copies the whole value.
+    received += piece;
+  } while (kitchen.client.next() == NextTurn::kAtOnce);
+  EXPECT_EQ(received, replies + kitchen.client.Ask("version\r\n"));
+  EXPECT_TRUE(kitchen.client.Ask("get log\r\n") == GetReply("log", value));
+}
+
 // As happens to a datagram's reply.
 TEST(TurnsTest, EachTurnAdvancesThoughEarlierOutputIsStillQueued) {
   Kitchen kitchen;

@@ -27,8 +27,27 @@ Word Load(const char* bytes) {
   return word;
 }
 
+#ifdef __SSE2__
+inline __m128i LoadBlock(const char* block) {
+  return _mm_loadu_si128(reinterpret_cast<const __m128i*>(block));
+}
+
+// A bit for each byte in which two blocks agree.
+inline unsigned Matches(__m128i left, __m128i right) {
+  return static_cast<unsigned>(_mm_movemask_epi8(_mm_cmpeq_epi8(left, right)));
+}
+
+inline unsigned MatchesInBlock(const char* block, char wanted) {
+  return Matches(LoadBlock(block), _mm_set1_epi8(wanted));
+}
+#endif
+
 inline bool SameBlock(const char* left, const char* right) {
+#ifdef __SSE2__
+  return Matches(LoadBlock(left), LoadBlock(right)) == (1U << kBlock) - 1;
+#else
   return std::memcmp(left, right, kBlock) == 0;
+#endif
 }
 
 // The next two are for `size` bytes, which is from one to two Words.
@@ -44,14 +63,6 @@ void CopyEnds(char* out, const char* in, size_t size) {
   std::memcpy(out, in, sizeof(Word));
   std::memcpy(out + size - sizeof(Word), in + size - sizeof(Word), sizeof(Word));
 }
-
-#ifdef __SSE2__
-// A bit for each byte of the block that is `wanted`.
-inline unsigned MatchesInBlock(const char* block, char wanted) {
-  const __m128i bytes = _mm_loadu_si128(reinterpret_cast<const __m128i*>(block));
-  return static_cast<unsigned>(_mm_movemask_epi8(_mm_cmpeq_epi8(bytes, _mm_set1_epi8(wanted))));
-}
-#endif
 
 }  // namespace short_bytes_internal
 
@@ -86,7 +97,8 @@ inline char* CopyShort(std::string_view bytes, char* out) {
   const size_t size = bytes.size();
   if (size >= kBlock) {
     const size_t last = size - kBlock;
-    for (size_t at = 0; at < last; at += kBlock) std::memcpy(out + at, in + at, kBlock);
+    std::memcpy(out, in, kBlock);
+    for (size_t at = kBlock; at < last; at += kBlock) std::memcpy(out + at, in + at, kBlock);
     std::memcpy(out + last, in + last, kBlock);
   } else if (size >= sizeof(uint64_t)) {
     CopyEnds<uint64_t>(out, in, size);
@@ -108,10 +120,11 @@ inline bool EqualShort(std::string_view left, std::string_view right) {
   if (size != right.size()) return false;
   if (size >= kBlock) {
     const size_t last = size - kBlock;
-    for (size_t at = 0; at < last; at += kBlock) {
+    for (size_t at = kBlock; at < last; at += kBlock) {
       if (!SameBlock(left.data() + at, right.data() + at)) return false;
     }
-    return SameBlock(left.data() + last, right.data() + last);
+    return SameBlock(left.data(), right.data()) &&
+           SameBlock(left.data() + last, right.data() + last);
   }
   if (size >= sizeof(uint64_t)) return SameEnds<uint64_t>(left.data(), right.data(), size);
   if (size >= sizeof(uint32_t)) return SameEnds<uint32_t>(left.data(), right.data(), size);

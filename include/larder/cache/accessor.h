@@ -45,23 +45,26 @@ class Accessor {
   // A running count of what operations have cost beyond their usual price: one for each item that
   // was evicted, moved or swept, and for each KiB copied. A unit takes about a tenth of a
   // microsecond. Callers that share a thread can tell from it when to let others have a turn.
-  uint64_t work() const;
+  uint64_t work() const { return work_; }
 
   HashedKey Hash(std::string_view key) const;
 
   // Hints that let the memory accesses of a batch overlap: call the first for every key, then the
   // second for all of them, then run the operations.
-  void PrefetchBucket(uint64_t hash, bool will_store) const;
+  uint64_t HashAndPrefetch(std::string_view key, bool will_store) const;
   void PrefetchItems(std::span<const uint64_t> hashes) const;
 
   // Shows the item as it was before the fetch, and whether the caller won the right to recache.
   bool Fetch(const HashedKey& key, const FetchOptions& options,
              FunctionRef<void(const ItemView&, bool won)> on_hit);
 
+  // Fetch with the default options, for a caller that needs only the value.
+  bool Get(const HashedKey& key, FunctionRef<void(const ValueView&)> on_hit);
+
   // Like Fetch, but neither the item nor a statistic notices.
   bool Inspect(const HashedKey& key, FunctionRef<void(const ItemView&)> on_hit);
 
-  // Why the last of those two that missed did so.
+  // Why the last of those three that missed did so.
   MissCause last_miss() const { return last_miss_; }
 
   // A set that fails for its size or for lack of memory removes the key's old value, which its
@@ -93,7 +96,13 @@ class Accessor {
  private:
   friend class Cache;
 
+  // `show` shows the item that was hit to the caller, and returns its class.
+  template <typename Show>
+  bool FetchItem(const HashedKey& key, const FetchOptions& options, const Show& show);
+  void OnMiss(const HashedKey& key, bool found_dead, bool touches);
+
   const std::unique_ptr<ThreadEngine> engine_;
+  const uint64_t& work_;
   MissCause last_miss_ = MissCause::kAbsent;
 };
 

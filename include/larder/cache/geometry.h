@@ -37,7 +37,10 @@ class Geometry {
 
   // The smallest class that holds `bytes`, or else the last.
   ClassId ClassFor(size_t bytes) const {
-    if (bytes > kMaxSmallItemSize) return SearchClass(bytes);
+    return bytes > kMaxSmallItemSize ? SearchClass(bytes) : SmallClassFor(bytes);
+  }
+  // The same, for at most kMaxSmallItemSize bytes.
+  ClassId SmallClassFor(size_t bytes) const {
     return small_classes_[(bytes + kChunkAlignment - 1) / kChunkAlignment];
   }
 

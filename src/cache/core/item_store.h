@@ -40,6 +40,7 @@ class ItemStore {
 
  private:
   friend class LockedChain;
+  friend class LockedKey;
 
   ThreadContext& thread_;
   Segments& segments_;

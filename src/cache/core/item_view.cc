@@ -21,12 +21,12 @@ void ItemRef::ForEachPart(FunctionRef<void(std::string_view)> visit) const {
   VisitAsText(*slabs_, *item_, visit);
 }
 
-ItemRef ItemView::Pin() const {
+ItemRef ValueView::Pin() const {
   item->large_part().references.fetch_add(1, std::memory_order_relaxed);
   return {*slabs, *item};
 }
 
-void ItemView::ForEachPart(FunctionRef<void(std::string_view)> visit) const {
+void ValueView::ForEachPart(FunctionRef<void(std::string_view)> visit) const {
   VisitAsText(*slabs, *item, visit);
 }
 

@@ -1,5 +1,7 @@
 #include "cache/core/locked_bin.h"
 
+#include "larder/base/inlining.h"
+
 namespace larder {
 namespace {
 
@@ -48,7 +50,7 @@ void Segments::RecordUse(Item& item) {
   if (item.last_access() != thread_.now()) item.set_last_access(thread_.now());
 }
 
-void Segments::BumpInFlatList(Item& item) {
+OUT_OF_LINE void Segments::BumpInFlatList(Item& item) {
   if (SecondsSince(item.last_access(), thread_.now()) < kFlatBumpIntervalSeconds) return;
   item.set_last_access(thread_.now());
   LockedBin bin(*this, slabs_.BinOf(item));

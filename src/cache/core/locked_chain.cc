@@ -49,7 +49,7 @@ void LockedChain::Remove(Item& item, Departure departure) {
   Discard(item);
 }
 
-void LockedChain::ChangeExpiry(Item& item, Tick expiry) {
+void LockedKey::ChangeExpiry(Item& item, Tick expiry) {
   const bool sooner = expiry < item.expiry();
   item.set_expiry(expiry);
   const Segment home = store_.segments_.Home(expiry, /*proven=*/false);

@@ -6,7 +6,7 @@
 #include <optional>
 #include <string_view>
 
-#include "cache/core/item_store.h"
+#include "cache/core/locked_key.h"
 #include "larder/cache/operations.h"
 
 namespace larder {
@@ -15,8 +15,9 @@ namespace larder {
 enum class Departure : uint8_t { kEvicted, kExpired, kDeleted, kReplaced, kFlushed };
 
 // Holds the lock of the keys that share a hash's chain. All items enter and leave the cache here,
-// so that each is counted once. Flushed items are gone by the time the constructor returns.
-class LockedChain {
+// so that each is counted once. Flushed items are gone by the time the constructor returns, and
+// item() is live.
+class LockedChain : public LockedKey {
  public:
   // With kKeyOnly other keys' flushed items stay, so nothing but item() may be used. That spares
   // reads the cost of a flush, which is the crawler's to pay.
@@ -29,22 +30,13 @@ class LockedChain {
   // As above, and looks the key up.
   LockedChain(ItemStore& store, const HashedKey& key, Scope scope = Scope::kChain,
               std::optional<CacheCounter> reclaims = std::nullopt)
-      : store_(store),
-        hash_(key.hash),
-        stripe_(index().StripeFor(hash_)),
-        guard_(stripe_.lock),
-        chain_(index().Locate(hash_)),
-        generation_(store.shared_.flush.generation()),
-        reclaims_(reclaims) {
-    if (!key.text.empty()) item_ = Search(key.text);
+      : LockedKey(store, key), reclaims_(reclaims) {
     if (chain_.generation() != generation_) [[unlikely]]
       DropFlushed(scope);
     if (item_ != nullptr && item_->ExpiredAt(thread().now())) [[unlikely]]
       DropExpired();
   }
 
-  // The key's live item, or null.
-  Item* item() const { return item_; }
   // Why the key's item was removed just now, if it was.
   std::optional<Departure> found_dead() const { return found_dead_; }
 
@@ -65,7 +57,6 @@ class LockedChain {
   void Resize(uint32_t flags, size_t value_size);
 
   void Remove(Item& item, Departure departure);
-  void ChangeExpiry(Item& item, Tick expiry);
 
   // Points the index at a copy of `item`.
   void Relink(const Item& item, const Item& copy);
@@ -76,15 +67,6 @@ class LockedChain {
   }
 
  private:
-  const ThreadContext& thread() const { return store_.thread_; }
-  Index& index() const { return store_.shared_.index; }
-  Slabs& slabs() const { return store_.shared_.slabs; }
-  const Arena& arena() const { return slabs().arena(); }
-
-  Item* Search(std::string_view key) const {
-    return arena().AtOrNull<Item>(
-        chain_.Find(hash_, [&](Link link) { return arena().At<Item>(link).key() == key; }));
-  }
   void DropFlushed(Scope scope);
   void DropExpired();
   void CountArrival(const Item& item);
@@ -92,15 +74,8 @@ class LockedChain {
   void CountEviction(Item& item, ClassId class_id);
   void Discard(Item& item) const;
 
-  ItemStore& store_;
-  const uint64_t hash_;
-  Stripe& stripe_;
-  const LockGuard<SpinLock> guard_;
-  Chain chain_;
-  const uint32_t generation_;
   const std::optional<CacheCounter> reclaims_;
   std::optional<Departure> found_dead_;
-  Item* item_ = nullptr;
 };
 
 }  // namespace larder

@@ -80,25 +80,30 @@ class Slabs {
   // Frees a detached item: at once if it is small, and with its last reference if it is large.
   void Release(Item& item) const;
 
-  ItemView View(Item& item) {
-    const ItemShape shape = item.shape();
-    const std::span<char> value = item.large() ? std::span<char>() : item.first_value_part();
-    return {.key = item.key(),
-            .small_value = {value.data(), value.size()},
+  ValueView ViewValue(Item& item) {
+    const auto [prefix_size, value_size, flags, large] = item.contents();
+    return {.small_value = {reinterpret_cast<char*>(&item) + prefix_size, large ? 0 : value_size},
             .cas = item.cas(),
-            .flags = item.flags(),
-            .value_size = static_cast<uint32_t>(shape.value_size),
-            .item_size = static_cast<uint32_t>(shape.size()),
-            .expiry = item.expiry(),
-            .last_access = item.last_access(),
-            .class_id = ClassFor(shape),
-            .segment = item.segment(),
-            .recent_hits = item.hits(),
-            .fetched = item.fetched(),
-            .large = item.large(),
-            .marks = item.marks(),
+            .flags = flags,
+            .value_size = value_size,
+            .class_id =
+                large ? ClassFor(item.shape()) : geometry_.SmallClassFor(prefix_size + value_size),
+            .large = large,
             .slabs = this,
             .item = &item};
+  }
+  ItemView View(Item& item) {
+    ItemView view{ViewValue(item)};
+    view.key = item.key();
+    view.item_size =
+        static_cast<uint32_t>(ItemShape{view.key.size(), view.flags != 0, view.value_size}.size());
+    view.expiry = item.expiry();
+    view.last_access = item.last_access();
+    view.segment = item.segment();
+    view.recent_hits = item.hits();
+    view.fetched = item.fetched();
+    view.marks = item.marks();
+    return view;
   }
 
  private:

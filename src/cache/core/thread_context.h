@@ -33,7 +33,7 @@ class ThreadContext {
   }
 
   // See Accessor::work.
-  uint64_t work() const { return work_; }
+  const uint64_t& work() const { return work_; }
   void AddWork(size_t items) { work_ += items; }
   void AddCopyWork(size_t bytes) { work_ += bytes / kKiB; }
 

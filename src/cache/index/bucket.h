@@ -43,9 +43,10 @@ class alignas(kCacheLineSize) Bucket {
 
   // A bit for each used slot that has this tag.
   unsigned SlotsTagged(uint8_t wanted) const {
+    const uint64_t packed = packed_;
 #if defined(__SSE2__)
-    const __m128i tags = _mm_set_epi64x(static_cast<int64_t>(packed_.get()),
-                                        static_cast<int64_t>(first_tags_.get()));
+    const __m128i tags =
+        _mm_set_epi64x(static_cast<int64_t>(packed), static_cast<int64_t>(first_tags_.get()));
     const __m128i equal = _mm_cmpeq_epi8(tags, _mm_set1_epi8(static_cast<char>(wanted)));
     const auto slots = static_cast<unsigned>(_mm_movemask_epi8(equal));
 #elif defined(__aarch64__)
@@ -58,7 +59,7 @@ class alignas(kCacheLineSize) Bucket {
     unsigned slots = 0;
     for (unsigned slot = 0; slot < kSlots; ++slot) slots |= (tag(slot) == wanted ? 1U : 0U) << slot;
 #endif
-    return slots & ((1U << size()) - 1);
+    return slots & ((1U << (packed >> kSizeShift)) - 1);
   }
 
   // The index of the next bucket of the chain in its table, or zero.

@@ -87,6 +87,25 @@ class Item : public Chunk {
     return flags;
   }
 
+  // What a hit needs. The marks are atomic, so the accessors above would each read them anew.
+  struct Contents {
+    size_t prefix_size;  // A small value starts there.
+    uint32_t value_size;
+    uint32_t flags;
+    bool large;
+  };
+  Contents contents() const {
+    const uint8_t bits = bits_;
+    Contents contents{sizeof(Item) + key_size_, small_value_size_, 0, (bits & kLarge) != 0};
+    if ((bits & kHasFlags) != 0) {
+      std::memcpy(&contents.flags, bytes() + contents.prefix_size, sizeof contents.flags);
+      contents.prefix_size += sizeof contents.flags;
+    }
+    if (contents.large) [[unlikely]]
+      contents.value_size = large_part().value_size;
+    return contents;
+  }
+
   // All of a small value, or the start of a large one.
   std::span<char> first_value_part() {
     if (!large()) return {bytes() + PrefixSize(), small_value_size_};
@@ -110,7 +129,10 @@ class Item : public Chunk {
   Tick last_access() const { return last_access_; }
   void set_last_access(Tick time) { last_access_ = time; }
 
-  ItemMarks marks() const { return {Has(kStale), Has(kWinSent), Has(kBinaryKey)}; }
+  ItemMarks marks() const {
+    const uint8_t bits = bits_;
+    return {(bits & kStale) != 0, (bits & kWinSent) != 0, (bits & kBinaryKey) != 0};
+  }
   void set_marks(ItemMarks marks) {
     bits_ = static_cast<uint8_t>((bits_ & (kLarge | kHasFlags | kFetched)) |
                                  (marks.stale ? kStale : 0) | (marks.win_sent ? kWinSent : 0) |

@@ -43,7 +43,8 @@ bool TryToWin(Item& item, const FetchOptions& options) {
 
 }  // namespace
 
-Accessor::Accessor(Cache& cache) : engine_(std::make_unique<ThreadEngine>(*cache.engine_)) {}
+Accessor::Accessor(Cache& cache)
+    : engine_(std::make_unique<ThreadEngine>(*cache.engine_)), work_(engine_->thread.work()) {}
 
 Accessor::~Accessor() = default;
 
@@ -51,13 +52,13 @@ void Accessor::ReadClock() { engine_->ReadClock(); }
 
 Tick Accessor::now() const { return engine_->thread.now(); }
 
-uint64_t Accessor::work() const { return engine_->thread.work(); }
-
 HashedKey Accessor::Hash(std::string_view key) const { return {key, engine_->index.Hash(key)}; }
 
-void Accessor::PrefetchBucket(uint64_t hash, bool will_store) const {
+HOT_PATH uint64_t Accessor::HashAndPrefetch(std::string_view key, bool will_store) const {
+  const uint64_t hash = engine_->index.Hash(key);
   engine_->index.PrefetchBucket(hash);
   if (will_store) engine_->history.Prefetch(hash);
+  return hash;
 }
 
 HOT_PATH void Accessor::PrefetchItems(std::span<const uint64_t> hashes) const {
@@ -71,22 +72,51 @@ HOT_PATH void Accessor::PrefetchItems(std::span<const uint64_t> hashes) const {
   }
 }
 
+template <typename Show>
+bool Accessor::FetchItem(const HashedKey& key, const FetchOptions& options, const Show& show) {
+  ThreadEngine& engine = *engine_;
+  const bool touches = options.new_expiry.has_value();
+  bool found_dead = false;
+  {
+    LockedKey locked(engine.store, key);
+    if (locked.has_live_item()) [[likely]] {
+      Item& item = *locked.item();
+      const ClassId class_id = show(item);
+      engine.thread.Count(class_id, touches ? CacheCounter::kTouchHits : HitsTo(item.segment()));
+      if (options.counts_as_use) engine.segments.RecordUse(item);
+      if (options.new_expiry) locked.ChangeExpiry(item, *options.new_expiry);
+      return true;
+    }
+    found_dead = locked.item() != nullptr;
+  }
+  OnMiss(key, found_dead, touches);
+  return false;
+}
+
+OUT_OF_LINE void Accessor::OnMiss(const HashedKey& key, bool found_dead, bool touches) {
+  last_miss_ = MissCause::kAbsent;
+  if (found_dead) {
+    const LockedChain removes_it(engine_->store, key, LockedChain::Scope::kKeyOnly);
+    last_miss_ = CauseOfMiss(removes_it);
+  }
+  CountMiss(engine_->thread, last_miss_, touches);
+}
+
 HOT_PATH bool Accessor::Fetch(const HashedKey& key, const FetchOptions& options,
                               FunctionRef<void(const ItemView&, bool)> on_hit) {
-  LockedChain chain(engine_->store, key, LockedChain::Scope::kKeyOnly);
-  Item* const item = chain.item();
-  const bool touches = options.new_expiry.has_value();
-  if (item == nullptr) {
-    last_miss_ = CauseOfMiss(chain);
-    CountMiss(engine_->thread, last_miss_, touches);
-    return false;
-  }
-  const ItemView view = engine_->slabs.View(*item);
-  engine_->thread.Count(view.class_id, touches ? CacheCounter::kTouchHits : HitsTo(view.segment));
-  on_hit(view, options.may_win && TryToWin(*item, options));
-  if (options.counts_as_use) engine_->segments.RecordUse(*item);
-  if (options.new_expiry) chain.ChangeExpiry(*item, *options.new_expiry);
-  return true;
+  return FetchItem(key, options, [&](Item& item) {
+    const ItemView view = engine_->slabs.View(item);
+    on_hit(view, options.may_win && TryToWin(item, options));
+    return view.class_id;
+  });
+}
+
+HOT_PATH bool Accessor::Get(const HashedKey& key, FunctionRef<void(const ValueView&)> on_hit) {
+  return FetchItem(key, {}, [&](Item& item) {
+    const ValueView view = engine_->slabs.ViewValue(item);
+    on_hit(view);
+    return view.class_id;
+  });
 }
 
 bool Accessor::Inspect(const HashedKey& key, FunctionRef<void(const ItemView&)> on_hit) {

@@ -16,11 +16,24 @@ class ItemLoan final : public OutputQueue::Loan {
   const ItemRef item;
 };
 
-OUT_OF_LINE void LendValue(const ItemView& item, OutputQueue& out) {
+// The value is sent from where it lies.
+OUT_OF_LINE void WriteLargeHit(const Request& request, const ValueView& item,
+                               const ItemFacts& facts, OutputQueue& out) {
+  if (!BeginHit(request, facts, out)) return;
   auto loan = std::make_unique<ItemLoan>(item.Pin());
   const ItemRef& pinned = loan->item;
   out.Hold(std::move(loan));
   pinned.ForEachPart([&](std::string_view part) { out.AppendLent(part); });
+  EndHit(request, out);
+}
+
+// Whether a fetch changes nothing, and is told no more of an item than a ValueView shows.
+bool IsPlainGet(const Request& request) {
+  return request.dialect != Dialect::kMeta && !request.ttl;
+}
+
+ItemFacts BasicFacts(const ValueView& item) {
+  return {.cas = item.cas, .flags = item.flags, .value_size = item.value_size};
 }
 
 Tick ReadClock(Accessor& cache) {
@@ -39,25 +52,38 @@ KeyCommands::KeyCommands(WorkerState& worker, int fd, OutputQueue& out)
       observed_(observer_.wanted()),
       out_(out) {}
 
-HOT_PATH void KeyCommands::Run(std::span<const Request> requests) {
-  std::array<uint64_t, RequestBatch::kCapacity> hashes{};
-  for (size_t i = 0; i < requests.size(); ++i) {
-    if (!HasItemKey(requests[i].command)) continue;
-    hashes[i] = cache_.Hash(requests[i].key).hash;
-    cache_.PrefetchBucket(hashes[i], requests[i].command == Command::kStore);
+HOT_PATH size_t KeyCommands::Run(std::span<const Request> requests, uint64_t work_limit) {
+  std::array<uint64_t, RequestBatch::kCapacity>
+      hashes;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  uint64_t* hash = hashes.data();
+  for (const Request& request : requests) {
+    *hash++ = cache_.HashAndPrefetch(request.key, request.command == Command::kStore);
   }
   cache_.PrefetchItems({hashes.data(), requests.size()});
-  for (size_t i = 0; i < requests.size(); ++i) RunOne(requests[i], {requests[i].key, hashes[i]});
+
+  hash = hashes.data();
+  for (const Request& request : requests) {
+    const HashedKey key{request.key, *hash++};
+    if (request.command == Command::kFetch) {
+      if (IsPlainGet(request)) {
+        Get(request, key);
+      } else {
+        Fetch(request, key);
+      }
+      continue;
+    }
+    if (request.command == Command::kStore) {
+      Store(request, key, request.value);
+    } else {
+      RunOther(request, key);
+    }
+    if (cache_.work() >= work_limit) break;
+  }
+  return static_cast<size_t>(hash - hashes.data());
 }
 
-void KeyCommands::RunOne(const Request& request, const HashedKey& key) {
+OUT_OF_LINE void KeyCommands::RunOther(const Request& request, const HashedKey& key) {
   switch (request.command) {
-    case Command::kFetch:
-      return Fetch(request, key);
-    case Command::kStore:
-      if (observed_) observer_.BeforeWrite(key);
-      return ConcludeStore(request, key,
-                           cache_.Store(key, StoreOptionsFor(request), request.value));
     case Command::kDelete:
       return Delete(request, key);
     case Command::kArithmetic:
@@ -71,6 +97,19 @@ void KeyCommands::RunOne(const Request& request, const HashedKey& key) {
   }
 }
 
+void KeyCommands::Get(const Request& request, const HashedKey& key) {
+  ClassId class_id = kNoClass;
+  uint32_t value_size = 0;
+  const bool hit = cache_.Get(key, [&](const ValueView& item) {
+    class_id = item.class_id;
+    value_size = item.value_size;
+    AnswerHit(request, item, BasicFacts(item));
+  });
+  if (!hit) WriteMiss(request, out_);
+  worker_.probe.OnRead(key.text, key.hash, hit, value_size);
+  if (observed_) observer_.OnFetch(request, class_id, value_size);
+}
+
 void KeyCommands::Fetch(const Request& request, const HashedKey& key) {
   const FetchOptions options = FetchOptionsFor(request);
   ClassId class_id = kNoClass;
@@ -78,7 +117,7 @@ void KeyCommands::Fetch(const Request& request, const HashedKey& key) {
   const auto on_hit = [&](const ItemView& item, bool won) {
     class_id = item.class_id;
     value_size = item.value_size;
-    AnswerHit(request, item, options, won);
+    AnswerHit(request, item, MetaFacts(item, options, won));
   };
   while (!cache_.Fetch(key, options, on_hit)) {
     if (!request.ttl_if_created) {
@@ -112,22 +151,23 @@ FetchOptions KeyCommands::FetchOptionsFor(const Request& request) const {
   return options;
 }
 
-void KeyCommands::AnswerHit(const Request& request, const ItemView& item,
-                            const FetchOptions& options, bool won) {
-  ItemFacts facts{.cas = item.cas, .flags = item.flags, .value_size = item.value_size};
-  if (request.dialect == Dialect::kMeta) {
-    facts.ttl_before = SecondsLeft(item.expiry, now_);
-    facts.ttl_after = SecondsLeft(options.new_expiry.value_or(item.expiry), now_);
-    facts.idle_seconds = SecondsSince(item.last_access, now_);
-    facts.fetched_before = item.fetched;
-    facts.stale = item.marks.stale;
-    facts.win_sent_before = item.marks.win_sent;
-    facts.won = won;
-  }
-  if (!item.large) return WriteHit(request, facts, item.small_value, out_);
-  if (!BeginHit(request, facts, out_)) return;
-  LendValue(item, out_);
-  EndHit(request, out_);
+ItemFacts KeyCommands::MetaFacts(const ItemView& item, const FetchOptions& options,
+                                 bool won) const {
+  ItemFacts facts = BasicFacts(item);
+  facts.ttl_before = SecondsLeft(item.expiry, now_);
+  facts.ttl_after = options.new_expiry ? SecondsLeft(*options.new_expiry, now_) : facts.ttl_before;
+  facts.idle_seconds = SecondsSince(item.last_access, now_);
+  facts.fetched_before = item.fetched;
+  facts.stale = item.marks.stale;
+  facts.win_sent_before = item.marks.win_sent;
+  facts.won = won;
+  return facts;
+}
+
+void KeyCommands::AnswerHit(const Request& request, const ValueView& item, const ItemFacts& facts) {
+  if (item.large) [[unlikely]]
+    return WriteLargeHit(request, item, facts, out_);
+  WriteHit(request, facts, item.small_value, out_);
 }
 
 // Stores an empty item, which the client wins the right to fill. False if another client's came
@@ -156,7 +196,10 @@ OUT_OF_LINE bool KeyCommands::FillMiss(const Request& request, const HashedKey& 
 }
 
 void KeyCommands::Store(const Request& request, IncomingValue& value) {
-  const HashedKey key = cache_.Hash(request.key);
+  Store(request, cache_.Hash(request.key), value);
+}
+
+void KeyCommands::Store(const Request& request, const HashedKey& key, ValueSource value) {
   if (observed_) observer_.BeforeWrite(key);
   ConcludeStore(request, key, cache_.Store(key, StoreOptionsFor(request), value));
 }
@@ -194,7 +237,7 @@ void KeyCommands::ConcludeStore(const Request& request, const HashedKey& key,
                     TtlOf(stored ? result.expiry : StoreOptionsFor(request).expiry));
 }
 
-OUT_OF_LINE void KeyCommands::Delete(const Request& request, const HashedKey& key) {
+void KeyCommands::Delete(const Request& request, const HashedKey& key) {
   if (observed_) observer_.BeforeWrite(key);
   const WriteResult result = cache_.Delete(key, {.invalidates = request.invalidates,
                                                  .empties = request.empties,
@@ -211,7 +254,7 @@ OUT_OF_LINE void KeyCommands::Delete(const Request& request, const HashedKey& ke
   if (observed_) observer_.OnDelete(request, result);
 }
 
-OUT_OF_LINE void KeyCommands::Adjust(const Request& request, const HashedKey& key) {
+void KeyCommands::Adjust(const Request& request, const HashedKey& key) {
   if (observed_) observer_.BeforeWrite(key);
   const WriteResult result =
       cache_.Adjust(key, {.decrements = request.decrements,
@@ -236,7 +279,7 @@ OUT_OF_LINE void KeyCommands::Adjust(const Request& request, const HashedKey& ke
   if (observed_) observer_.OnArithmetic(request);
 }
 
-OUT_OF_LINE void KeyCommands::Describe(const Request& request, const HashedKey& key) {
+void KeyCommands::Describe(const Request& request, const HashedKey& key) {
   ++worker_.service.counters.descriptions;
   const bool found = cache_.Inspect(key, [&](const ItemView& item) {
     WriteDescription(request,

@@ -19,19 +19,23 @@ class KeyCommands {
 
   // Runs requests that are complete and need no more than the cache, in order. Their memory
   // accesses overlap, since all buckets and then all items are prefetched first.
-  void Run(std::span<const Request> requests);
+  //
+  // Returns how many it ran. It stops after a store that takes Accessor::work past `work_limit`.
+  size_t Run(std::span<const Request> requests, uint64_t work_limit);
 
   // For a request whose value follows it.
   void Store(const Request& request, IncomingValue& value);
   void RefuseTooLarge(const Request& request);
 
  private:
-  void RunOne(const Request& request, const HashedKey& key);
+  void RunOther(const Request& request, const HashedKey& key);
+  void Get(const Request& request, const HashedKey& key);
   void Fetch(const Request& request, const HashedKey& key);
   FetchOptions FetchOptionsFor(const Request& request) const;
-  void AnswerHit(const Request& request, const ItemView& item, const FetchOptions& options,
-                 bool won);
+  ItemFacts MetaFacts(const ItemView& item, const FetchOptions& options, bool won) const;
+  void AnswerHit(const Request& request, const ValueView& item, const ItemFacts& facts);
   bool FillMiss(const Request& request, const HashedKey& key);
+  void Store(const Request& request, const HashedKey& key, ValueSource value);
   StoreOptions StoreOptionsFor(const Request& request) const;
   void ConcludeStore(const Request& request, const HashedKey& key, const WriteResult& result);
   void Delete(const Request& request, const HashedKey& key);
