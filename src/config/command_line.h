@@ -32,7 +32,7 @@ inline constexpr std::array<MetaFlag, 6> kMetaFlags = {{
     {MetaFlag::kConfig, kLongOnly, "config", "FILE",
      "Read options from this file; may be repeated"},
     {MetaFlag::kCheckConfig, kLongOnly, "check-config", "",
-     "Check the options, print the settings in effect and exit"},
+     "Print the settings in effect, say whether a start would work, and exit"},
     {MetaFlag::kExtendedList, 'o', "extended", "LIST",
      "Any of the options shown with -o, separated by commas; may be repeated"},
 }};

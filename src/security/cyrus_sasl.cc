@@ -139,8 +139,10 @@ class CyrusAuthenticator final : public Authenticator {
   void WarnOfLikelyMistakes() const {
     LOG_IF(WARNING, !config_ && !config_directory_.empty())
         << "SASL: there is no memcached.conf in " << Printable(config_directory_);
+    const std::string* const list = config_ ? config_->Find("mech_list") : nullptr;
     LOG_IF(WARNING, mechanisms_.empty())
-        << "SASL offers no mechanism, so nobody can log in; check mech_list and libsasl2-modules";
+        << "SASL offers no mechanism, so nobody can log in; check libsasl2-modules"
+        << (list == nullptr ? "" : fmt::format(" and the mech_list '{}'", Printable(*list)));
     LOG_IF(WARNING, allows_anonymous())
         << "SASL: mech_list names ANONYMOUS, so anybody can log in without a password";
     if (settings_.password_file.empty()) return;

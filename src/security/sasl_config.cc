@@ -15,6 +15,19 @@
 #include "larder/base/text_file.h"
 
 namespace larder {
+namespace {
+
+// A line that was pasted from a web page may have no-break spaces.
+std::string_view Trim(std::string_view text) {
+  constexpr std::string_view kNoBreakSpace = "\u00A0";
+  text = TrimBlanks(text);
+  while (text.starts_with(kNoBreakSpace)) text = TrimBlanks(text.substr(kNoBreakSpace.size()));
+  while (text.ends_with(kNoBreakSpace))
+    text = TrimBlanks(text.substr(0, text.size() - kNoBreakSpace.size()));
+  return text;
+}
+
+}  // namespace
 
 Result<SaslConfig> SaslConfig::Parse(std::string_view bytes) {
   constexpr std::string_view kNameCharacters = "abcdefghijklmnopqrstuvwxyz0123456789-_";
@@ -22,11 +35,11 @@ Result<SaslConfig> SaslConfig::Parse(std::string_view bytes) {
   LARDER_RETURN_IF_ERROR(lines);
   SaslConfig config;
   for (size_t i = 0; i < lines->size(); ++i) {
-    const std::string_view line = TrimBlanks((*lines)[i]);
+    const std::string_view line = Trim((*lines)[i]);
     if (line.empty() || line.starts_with('#')) continue;
     const size_t colon = std::min(line.find(':'), line.size() - 1);
-    const std::string name = AsciiLowerCase(TrimBlanks(line.substr(0, colon)));
-    const std::string_view value = TrimBlanks(line.substr(colon + 1));
+    const std::string name = AsciiLowerCase(Trim(line.substr(0, colon)));
+    const std::string_view value = Trim(line.substr(colon + 1));
     if (name.empty() || value.empty() ||
         name.find_first_not_of(kNameCharacters) != std::string::npos) {
       return Error{fmt::format("line {}: write name: value, as in mech_list: plain", i + 1)};

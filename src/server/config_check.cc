@@ -2,16 +2,25 @@
 
 #include <fmt/format.h>
 #include <glog/logging.h>
+#include <netinet/in.h>
 #include <sysexits.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <filesystem>
+#include <iostream>
 #include <string>
 #include <string_view>
+#include <vector>
 
+#include "larder/base/ascii.h"
 #include "larder/base/clock.h"
 #include "larder/base/escape.h"
+#include "larder/base/numbers.h"
+#include "larder/base/plural.h"
+#include "larder/base/text_file.h"
+#include "larder/host/log.h"
 #include "larder/host/process.h"
 #include "larder/net/listener.h"
 #include "server/credentials.h"
@@ -41,16 +50,15 @@ Status CheckCanCreate(std::string_view flag, const std::filesystem::path& path,
   return error;
 }
 
-Status CheckSnapshot(const std::string& path) {
+Status CheckSnapshot(const std::filesystem::path& path) {
   if (path.empty()) return {};
   if (access(path.c_str(), R_OK) != 0 && errno == EACCES) {
-    return ErrnoError("cannot read -e " + Printable(path));
+    return ErrnoError("cannot read -e " + Printable(path.native()));
   }
   // The file is made where a link points.
   std::error_code not_a_link;
   const std::filesystem::path target = std::filesystem::read_symlink(path, not_a_link);
-  return CheckCanCreate("-e", not_a_link ? std::filesystem::path(path)
-                                         : std::filesystem::path(path).parent_path() / target);
+  return CheckCanCreate("-e", not_a_link ? path : path.parent_path() / target);
 }
 
 Status CheckMetricsAddress(const ListenSpec& address, const ListenSettings& clients) {
@@ -77,11 +85,29 @@ Status CheckMetricsAddress(const ListenSpec& address, const ListenSettings& clie
   return {};
 }
 
+// The server binds after it has given up root.
+Status CheckPortsAreUnprivileged(const Options& options) {
+  const Result<std::string> setting =
+      ReadWholeFile("/proc/sys/net/ipv4/ip_unprivileged_port_start", kKiB);
+  const int lowest =
+      ParseInteger<int>(setting.ok() ? TrimBlanks(*setting) : "").value_or(IPPORT_RESERVED);
+  std::vector<int> ports;
+  if (options.metrics_address) ports.push_back(options.metrics_address->port.value_or(0));
+  for (const int default_port : {options.port, options.udp_port}) {
+    if (default_port == 0 || !options.unix_socket.empty()) continue;
+    for (const ListenSpec& spec : options.listeners)
+      ports.push_back(spec.port.value_or(default_port));
+  }
+  const auto low =
+      std::ranges::find_if(ports, [lowest](int port) { return port > 0 && port < lowest; });
+  if (geteuid() == 0 || low == ports.end()) return {};
+  return Error{fmt::format("port {} needs root or CAP_NET_BIND_SERVICE", *low), EX_OSERR};
+}
+
 void WarnOf(const Status& status) { LOG_IF(WARNING, !status.ok()) << status.error().message; }
 
-}  // namespace
-
-// In the order of a start, so that the first failure is the one that a start would end with.
+// In the order of a start, so that the first failure is the one that a start would end with. What
+// would only draw a warning is logged.
 std::vector<Error> FindStartFailures(const Options& options) {
   std::vector<Error> failures;
   const auto note = [&failures](const auto& outcome) {
@@ -91,7 +117,8 @@ std::vector<Error> FindStartFailures(const Options& options) {
     WarnOf(CheckCanCreate("--logfile", options.logfile));
   note(FitClientsToDescriptorLimit(options.conn_limit, OwnDescriptors(options)));
   // Without -u, root is taken to be checking for a service that has a user of its own.
-  if (!options.user.empty()) note(ApplyProcessSettings({.user = options.user}));
+  const bool switches_user = geteuid() == 0 && !options.user.empty();
+  if (switches_user) note(ApplyProcessSettings({.user = options.user}));
 
   const SystemClock clock;
   note(Credentials::Load(options, clock));
@@ -99,9 +126,41 @@ std::vector<Error> FindStartFailures(const Options& options) {
   note(CheckListeners(listen));
   note(CheckCanCreate("-s", options.unix_socket, EX_OSERR));
   if (options.metrics_address) note(CheckMetricsAddress(*options.metrics_address, listen));
+  // A unit may grant the capability, but a switch from root loses it.
+  if (const Status ports = CheckPortsAreUnprivileged(options); switches_user) {
+    note(ports);
+  } else {
+    WarnOf(ports);
+  }
   note(CheckSnapshot(options.memory_file));
   WarnOf(CheckCanCreate("-P", options.pidfile));
   return failures;
+}
+
+}  // namespace
+
+// The verdict is a comment, so that the output remains a configuration file.
+int CheckConfig(const Invocation& invocation) {
+  std::cout << invocation.output.value_or("") << std::flush;
+  std::vector<Error> failures;
+  {
+    const Log log(LogSettings{});
+    for (const std::string& warning : invocation.warnings) LOG(WARNING) << warning;
+    failures = FindStartFailures(invocation.options);
+    for (const Error& failure : failures) LOG(ERROR) << failure.message;
+  }
+  std::cout << '\n';
+  if (geteuid() == 0 && invocation.options.user.empty()) {
+    std::cout
+        << "# Checked as root. A start as root needs -u, and that user must read the files.\n";
+  }
+  std::cout << (failures.empty()
+                    ? "# OK: larder can start with these settings, if their ports are free.\n"
+                    : fmt::format("# FAILED: {} would stop the start.\n",
+                                  CountOf(failures.size(), "error")))
+            << std::flush;
+  if (!failures.empty()) return failures.front().exit_status;
+  return std::cout ? EX_OK : EX_IOERR;
 }
 
 }  // namespace larder

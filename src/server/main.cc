@@ -8,7 +8,6 @@
 #include <optional>
 #include <utility>
 
-#include "larder/base/plural.h"
 #include "larder/base/version.h"
 #include "larder/config/invocation.h"
 #include "larder/host/control_group.h"
@@ -63,25 +62,6 @@ Status Serve(Invocation& invocation, std::optional<Daemon>& daemon, std::optiona
     daemon->AnnounceReady(/*keep_streams=*/options.verbose > 0);
   }
   return server->RunUntilStopped();
-}
-
-// The verdict is a comment, so that the output remains a configuration file.
-int CheckConfig(const Invocation& invocation) {
-  std::cout << invocation.output.value_or("") << std::flush;
-  std::vector<Error> failures;
-  {
-    const Log log(LogSettings{});
-    for (const std::string& warning : invocation.warnings) LOG(WARNING) << warning;
-    failures = FindStartFailures(invocation.options);
-    for (const Error& failure : failures) LOG(ERROR) << failure.message;
-  }
-  std::cout << (failures.empty()
-                    ? "\n# OK: larder can start with these settings, if their ports are free.\n"
-                    : fmt::format("\n# FAILED: {} would stop the start.\n",
-                                  CountOf(failures.size(), "error")))
-            << std::flush;
-  if (!failures.empty()) return failures.front().exit_status;
-  return std::cout ? EX_OK : EX_IOERR;
 }
 
 int Main(const std::vector<std::string>& args) {

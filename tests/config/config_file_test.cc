@@ -128,6 +128,7 @@ TEST(ConfigFileTest, RandomTextIsReadOrRefusedInOnePrintableLine) {
   std::vector<std::string> pieces = {"-",  "--", "-o", "-l", "=", " ",   "\t",   "\n",   "#",
                                      "\"", "'",  "\\", "x4", ":", ",",   "[",    "]",    "tag[",
                                      "1",  "9",  ".",  "g",  "v", "no_", "\x1B", "\xFF", {'\0'}};
+  pieces.insert(pieces.end(), {"OPTIONS=", "PORT=", "-m", "\u2013"});
   const size_t punctuation = pieces.size();
   for (const OptionSpec& option : OptionTable()) pieces.push_back(option.Name());
   std::mt19937 random(1);

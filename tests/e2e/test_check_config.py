@@ -1,5 +1,7 @@
 """--check-config foretells a start, while another server may have the ports."""
 
+from pathlib import Path
+
 import pytest
 
 from support import AS_ROOT, LARDER, run_program
@@ -64,3 +66,10 @@ def test_files_are_read_as_the_servers_user(tmp_path):
     result = check("-u", "nobody", "-Y", users)
     assert result.returncode == 1 and "Permission denied" in result.stderr
     assert check("-u", "no-such-user").returncode == (67 if AS_ROOT else 0)
+
+
+def test_a_low_port_is_reported_where_it_needs_a_privilege():
+    lowest = int(Path("/proc/sys/net/ipv4/ip_unprivileged_port_start").read_text())
+    result = check("-u", "nobody", "-l", "127.0.0.1:80")
+    assert ("port 80 needs root" in result.stderr) == (lowest > 80)
+    assert result.returncode == (71 if AS_ROOT and lowest > 80 else 0)

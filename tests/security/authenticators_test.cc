@@ -102,7 +102,7 @@ TEST(CyrusSasl, AdmitsAnonymousOnlyIfTheListNamesIt) {
            {"", false},
            {"log_level: 1\n# mech_list: anonymous\n", false},
            {"mech_list: plain\nmech_list: anonymous\n", false},
-           {"\uFEFFMech_List:\tplain Anonymous \r\n", true}}) {
+           {"\uFEFFMech_List:\u00A0plain Anonymous \r\n", true}}) {
     const ScratchDirectory directory;
     if (!config.empty()) directory.Write("memcached.conf", config);
     const auto sasl = StartCyrusSasl({.config_path = directory.path()});
