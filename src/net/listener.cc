@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 #include <glog/logging.h>
 #include <netinet/in.h>
-#include <netinet/tcp.h>
 #include <sys/stat.h>
 #include <sys/un.h>
 #include <sysexits.h>
@@ -176,9 +175,6 @@ Listener AdoptListener(UniqueFd fd, bool datagram, WireProtocol protocol, TlsMod
     SetOption(listener.fd, SOL_SOCKET, SO_SNDBUF, kUdpSendBufferSize);
   } else {
     listener.tls = tls;
-    // Accepted sockets inherit these.
-    SetOption(listener.fd, IPPROTO_TCP, TCP_NODELAY);
-    SetOption(listener.fd, SOL_SOCKET, SO_KEEPALIVE);
   }
   listener.name = listener.address.Describe(listener.transport);
   return listener;
