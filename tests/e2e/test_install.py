@@ -81,6 +81,15 @@ def test_the_manual_page_has_every_flag(prefix, program):
     assert in_help and in_help <= set(flag.findall(page.stdout))
 
 
+@pytest.mark.parametrize("program, page", [("larder", "options"), ("larderctl", "larderctl")])
+def test_the_manual_page_has_an_entry_for_each_exit_status(prefix, program, page):
+    shown = run_program("man", "--local-file", prefix / f"share/man/man1/{program}.1",
+                        env={"LC_ALL": "C", "MANWIDTH": 200}).stdout
+    table = (SOURCE_DIR / f"docs/{page}.md").read_text().split("## Exit statuses")[1]
+    statuses = set(re.findall(r"^\| (\d+) \|", table.split("\n#")[0], re.M))
+    assert statuses and statuses <= set(re.findall(r"^ +(\d+)  +\w", shown, re.M))
+
+
 def test_a_system_wide_install_uses_etc_and_keeps_an_edited_configuration(tmp_path):
     install("/usr", env={"DESTDIR": tmp_path})
     assert start_command(tmp_path / "usr" / UNITS / "larder.service") == [
