@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <atomic>
 #include <chrono>
 #include <cstdlib>
 #include <ctime>
@@ -22,7 +23,7 @@
 namespace larder {
 namespace {
 
-constexpr std::chrono::milliseconds kLogFlushPatience(1000);
+constexpr std::chrono::milliseconds kLogFlushTimeout(1000);
 constexpr mode_t kLogFileMode = 0640;
 
 // JOURNAL_STREAM is inherited, and so may be about another stream than this process's.
@@ -83,7 +84,7 @@ class Log::Sink final : public google::LogSink {
             LogTime time, const char* message, size_t size) override {
     // glog itself writes a fatal line to stderr, just before it ends the process.
     if (severity == google::GLOG_FATAL) return;
-    if (!file_ || severity == google::GLOG_ERROR) {
+    if (!file_ || severity >= (echoes_warnings_ ? google::GLOG_WARNING : google::GLOG_ERROR)) {
       stderr_.Add(SeverityPrefix(severity, to_journal_), {message, size});
     }
     if (!file_) return;
@@ -93,15 +94,18 @@ class Log::Sink final : public google::LogSink {
     file_->Add({dated.data(), dated.size()}, {message, size});
   }
 
+  void EchoWarnings(bool on) { echoes_warnings_ = on; }
+
   void Flush() {
-    stderr_.Flush(kLogFlushPatience);
-    if (file_) file_->Flush(kLogFlushPatience);
+    stderr_.Flush(kLogFlushTimeout);
+    if (file_) file_->Flush(kLogFlushTimeout);
   }
 
  private:
   const bool to_journal_ = StderrIsJournal();
   LineWriter stderr_{UniqueFd(), SeverityPrefix(google::GLOG_WARNING, to_journal_)};
   std::optional<LineWriter> file_;
+  std::atomic<bool> echoes_warnings_ = false;
 };
 
 Log::Log(const LogSettings& settings) {
@@ -127,6 +131,8 @@ Log::~Log() {
   google::ShutdownGoogleLogging();
   Flush();
 }
+
+void Log::EchoWarnings(bool on) { sink_->EchoWarnings(on); }
 
 void Log::Flush() { sink_->Flush(); }
 

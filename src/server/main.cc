@@ -35,6 +35,7 @@ Status Serve(Invocation& invocation, std::optional<Daemon>& daemon, std::optiona
   }
 
   log.emplace(LogSettings{.file = options.logfile});
+  log->EchoWarnings(true);
   for (const std::string& warning : invocation.warnings) LOG(WARNING) << warning;
   if (const auto warning = MemoryLimitWarning(options.memory_limit, ControlGroupMemoryLimit())) {
     LOG(WARNING) << *warning;
@@ -57,6 +58,7 @@ Status Serve(Invocation& invocation, std::optional<Daemon>& daemon, std::optiona
 
   LOG_IF(INFO, announces) << fmt::format("larder {} is {}", LarderVersion(), server->Whereabouts());
   NotifyReady(server->Whereabouts());
+  log->EchoWarnings(false);
   if (daemon) {
     log->Flush();
     daemon->AnnounceReady(/*keep_streams=*/options.verbose > 0);

@@ -129,6 +129,23 @@ def test_a_daemon_that_cannot_start_says_why(server, tmp_path, pid_file, flags):
     assert not pid_file.exists()
 
 
+def test_only_the_warnings_of_the_start_also_reach_stderr(start_larder, tmp_path):
+    users, log = write_users(tmp_path), tmp_path / "log"
+    server = start_larder("--logfile", log, "-P", "/nonexistent/pid", "-Y", users)
+    write_users(tmp_path, b"carol:ends with a blank \n")
+    server.send_signal(signal.SIGHUP)
+    wait_until(lambda: f"warning: {users}" in log.read_text())
+    assert server.stop() == 0
+    assert "cannot write the pid file" in log.read_text()
+    assert re.fullmatch("larder: warning: cannot write the pid file .*\n", server.log)
+
+
+def test_a_daemon_shows_its_warnings_before_its_command_returns(tmp_path, pid_file):
+    result = run_program(LARDER, *AS_ROOT, "-d", "-P", pid_file, "--logfile", tmp_path / "log",
+                         "-l", "127.0.0.1", "-p", free_port(), "stray")
+    assert result.returncode == 0 and "warning" in result.stderr
+
+
 def test_the_log_file_is_dated_in_the_zone_of_tz(start_larder, tmp_path):
     log = tmp_path / "log"
     assert start_larder("-v", "--logfile", log, env={"TZ": "EAST-9"}).stop() == 0

@@ -29,6 +29,10 @@ class Log {
   Log& operator=(const Log&) = delete;
   ~Log();  // Flushes.
 
+  // Whether warnings go to stderr as well as to a log file, as errors do. That is for the start,
+  // while somebody is watching.
+  void EchoWarnings(bool on);
+
   // Waits until the lines so far are written, but not for long if the stream is stalled.
   void Flush();
 
