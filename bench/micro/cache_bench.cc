@@ -36,17 +36,16 @@ void Run(benchmark::State& state, Operation operation, size_t megabytes) {
   for (uint64_t i = 0; i < kKeys; ++i) requested += BenchKey(random() % kKeys);
 
   const std::string_view keys = requested;
-  std::array<HashedKey, kBatchSize> batch;
+  std::array<UpcomingKey, kBatchSize> batch;
   for (size_t next = 0; state.KeepRunningBatch(kBatchSize);) {
-    for (HashedKey& key : batch) {
+    for (UpcomingKey& key : batch) {
       key.text = keys.substr(next++ % kKeys * key_size, key_size);
-      key.hash = prefetches ? accessor.HashAndPrefetch(key.text, operation == Operation::kSet)
-                            : accessor.Hash(key.text).hash;
+      key.will_store = operation == Operation::kSet;
+      if (!prefetches) key.hash = accessor.Hash(key.text).hash;
     }
     if (prefetches) {
-      std::array<uint64_t, kBatchSize> hashes{};
-      std::ranges::transform(batch, hashes.begin(), &HashedKey::hash);
-      accessor.PrefetchItems(hashes);
+      accessor.PrefetchBuckets(batch);
+      accessor.PrefetchItems(batch);
     }
     for (const HashedKey& key : batch) {
       if (operation == Operation::kSet) {

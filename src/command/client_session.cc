@@ -54,19 +54,20 @@ ClientSession::ClientSession(WorkerState& worker, const Peer& peer)
 
 void ClientSession::Anticipate(std::string_view input) {
   if (input.size() > kLongestAnticipatedInput || large_store_ || job_) return;
+  if (worker_.anticipated_keys == worker_.keys.size()) return;
   RequestBatch& batch = worker_.batch;
   batch.Clear(1);
   RequestParser(parser_).Parse(input, batch);
   if (batch.requests().empty() || !HasItemKey(batch.requests().front().command)) return;
-  const Request& request = batch.requests().front();
-  anticipated_hash_ =
-      worker_.cache.HashAndPrefetch(request.key, request.command == Command::kStore);
+  UpcomingKey& key = worker_.keys[worker_.anticipated_keys++];
+  SetUpcoming(key, batch.requests().front());
+  worker_.cache.PrefetchBuckets({&key, 1});
 }
 
+// The first session to hear this does it for all of them.
 void ClientSession::AnticipateFurther() {
-  if (const uint64_t hash = std::exchange(anticipated_hash_, 0); hash != 0) {
-    worker_.cache.PrefetchItems({&hash, 1});
-  }
+  const size_t count = std::exchange(worker_.anticipated_keys, 0);
+  if (count > 0) worker_.cache.PrefetchItems({worker_.keys.data(), count});
 }
 
 Turn ClientSession::Serve(std::string_view input, OutputQueue& out) {

@@ -43,7 +43,6 @@ class ClientSession final : public Session {
   const bool datagram_;
   bool closing_ = false;
   CloseReason close_reason_ = CloseReason::kNormal;
-  uint64_t anticipated_hash_ = 0;
   RequestParser parser_;
   Login login_;
   std::unique_ptr<LargeStore> large_store_;

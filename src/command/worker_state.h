@@ -1,6 +1,8 @@
 #ifndef LARDER_COMMAND_WORKER_STATE_H_
 #define LARDER_COMMAND_WORKER_STATE_H_
 
+#include <array>
+
 #include "command/service_state.h"
 #include "larder/cache/accessor.h"
 #include "larder/insight/traffic_probe.h"
@@ -17,6 +19,9 @@ struct WorkerState {
   Accessor cache;
   TrafficProbe probe;
   RequestBatch batch;
+  // The batch's keys or, between turns, those of the first request of several sessions.
+  std::array<UpcomingKey, RequestBatch::kCapacity> keys;
+  size_t anticipated_keys = 0;
 };
 
 }  // namespace larder

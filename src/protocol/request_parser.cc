@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "larder/base/inlining.h"
+#include "larder/base/short_bytes.h"
 #include "larder/protocol/classic_time.h"
 #include "protocol/binary_format.h"
 #include "protocol/binary_requests.h"
@@ -18,6 +19,16 @@ constexpr size_t kNowhere = std::string_view::npos;
 // Whether the input that follows cannot be parsed until the request has run.
 bool EndsBatch(const Request& request) {
   return request.command >= Command::kTextLine || request.value_follows || request.closes;
+}
+
+// Null if there is none. Most lines are short; for the rest of a long one the C library is faster.
+const char* FindNewline(std::string_view input) {
+  constexpr size_t kShortLine = 65;
+  const char* const near_end = input.data() + std::min(input.size(), kShortLine);
+  const char* const newline = FindNearby(input.data(), near_end, '\n');
+  if (newline != near_end) return newline;
+  return static_cast<const char*>(
+      std::memchr(near_end, '\n', static_cast<size_t>(input.end() - near_end)));
 }
 
 // Looks at about one byte in 250.
@@ -117,8 +128,7 @@ OUT_OF_LINE size_t RequestParser::AwaitLineEnd(std::string_view input, RequestBa
 }
 
 size_t RequestParser::ParseText(std::string_view input, RequestBatch& batch) {
-  const auto* const newline =
-      static_cast<const char*>(std::memchr(input.data(), '\n', input.size()));
+  const char* const newline = FindNewline(input);
   if (newline == nullptr) return AwaitLineEnd(input, batch);
   std::string_view text(input.data(), newline);
   if (text.size() > kMaxLineSize && RefuseIfTooLong(text, /*finished=*/true, batch)) {

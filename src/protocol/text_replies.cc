@@ -24,7 +24,6 @@ std::string_view TextLineFor(const Request& request, WriteStatus status) {
 }  // namespace
 
 char* WriteTextHitHead(char* out, const Request& request, const ItemFacts& item) {
-  if (!request.wants_value) return request.quiet ? out : WriteText(out, "TOUCHED\r\n");
   out = CopyShort(request.key, WriteText(out, "VALUE "));
   out = WriteDecimal(WriteText(out, " "), item.flags);
   out = WriteDecimal(WriteText(out, " "), item.value_size);

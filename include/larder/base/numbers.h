@@ -60,25 +60,22 @@ OUT_OF_LINE char* WriteAnyDecimal(char* out, T value) {
   return std::to_chars(out, out + kMaxDecimalDigits, value).ptr;
 }
 
-// "00" to "99".
-inline constexpr auto kDigitPairs = [] {
-  std::array<std::array<char, 2>, 100> pairs{};
-  for (size_t i = 0; i < pairs.size(); ++i) {
-    pairs[i] = {static_cast<char>('0' + i / 10), static_cast<char>('0' + i % 10)};
+struct ShortDecimal {
+  std::array<char, 3> digits;
+  uint8_t size;
+};
+
+// The flags and sizes in replies are mostly among these.
+inline constexpr auto kShortDecimals = [] {
+  std::array<ShortDecimal, 1000> table{};
+  for (size_t value = 0; value < table.size(); ++value) {
+    ShortDecimal& entry = table[value];
+    if (value >= 100) entry.digits[entry.size++] = static_cast<char>('0' + value / 100);
+    if (value >= 10) entry.digits[entry.size++] = static_cast<char>('0' + value / 10 % 10);
+    entry.digits[entry.size++] = static_cast<char>('0' + value % 10);
   }
-  return pairs;
+  return table;
 }();
-
-inline char* WriteTwoDigits(char* out, uint32_t value) {
-  std::memcpy(out, kDigitPairs[value].data(), 2);
-  return out + 2;
-}
-
-inline char* WriteOneOrTwoDigits(char* out, uint32_t value) {
-  if (value >= 10) return WriteTwoDigits(out, value);
-  *out = static_cast<char>('0' + value);
-  return out + 1;
-}
 
 }  // namespace numbers_internal
 
@@ -95,15 +92,14 @@ std::optional<T> ParseInteger(std::string_view text, int base = 10) {
 // Reads all of `text` as a finite number.
 std::optional<double> ParseReal(std::string_view text);
 
-// Writes `value` at `out`, which has room for kMaxDecimalDigits, and returns the end.
+// Writes `value` at `out`, and returns the end. It may use all the room for kMaxDecimalDigits.
 template <std::integral T>
 char* WriteDecimal(char* out, T value) {
-  using numbers_internal::WriteOneOrTwoDigits;
-  // The flags and sizes in replies mostly have four digits at most.
-  if (static_cast<uint64_t>(value) > 9999) return numbers_internal::WriteAnyDecimal(out, value);
-  const auto small = static_cast<uint32_t>(value);
-  if (small < 100) return WriteOneOrTwoDigits(out, small);
-  return numbers_internal::WriteTwoDigits(WriteOneOrTwoDigits(out, small / 100), small % 100);
+  using numbers_internal::kShortDecimals;
+  const auto index = static_cast<uint64_t>(value);
+  if (index >= kShortDecimals.size()) return numbers_internal::WriteAnyDecimal(out, value);
+  std::memcpy(out, &kShortDecimals[index], sizeof kShortDecimals[index]);
+  return out + kShortDecimals[index].size;
 }
 
 constexpr size_t RoundUp(size_t value, size_t unit) { return (value + unit - 1) / unit * unit; }

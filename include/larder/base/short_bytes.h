@@ -8,6 +8,7 @@
 #include <emmintrin.h>
 #endif
 
+#include <algorithm>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
@@ -71,13 +72,18 @@ inline const char* FindNearby(const char* begin, const char* end, char wanted) {
 #ifdef __SSE2__
   using short_bytes_internal::kBlock;
   using short_bytes_internal::MatchesInBlock;
-  if (static_cast<size_t>(end - begin) >= kBlock) {
+  const bool has_block = static_cast<size_t>(end - begin) >= kBlock;
+  for (; static_cast<size_t>(end - begin) > 2 * kBlock; begin += 2 * kBlock) {
+    const unsigned matches = MatchesInBlock(begin, wanted) | MatchesInBlock(begin + kBlock, wanted)
+                                                                 << kBlock;
+    if (matches != 0) [[likely]]
+      return begin + static_cast<unsigned>(std::countr_zero(matches));
+  }
+  if (has_block) {
     const char* const last = end - kBlock;
-    for (; begin < last; begin += kBlock) {
-      const unsigned matches = MatchesInBlock(begin, wanted);
-      if (matches != 0) return begin + std::countr_zero(matches);
-    }
-    return last + std::countr_zero(MatchesInBlock(last, wanted) | 1U << kBlock);
+    const char* const first = std::min(begin, last);
+    const uint64_t in_last = MatchesInBlock(last, wanted) | 1U << kBlock;  // Or else `end`.
+    return first + std::countr_zero(MatchesInBlock(first, wanted) | in_last << (last - first));
   }
 #else
   if (begin != end) {

@@ -49,10 +49,10 @@ class Accessor {
 
   HashedKey Hash(std::string_view key) const;
 
-  // Hints that let the memory accesses of a batch overlap: call the first for every key, then the
-  // second for all of them, then run the operations.
-  uint64_t HashAndPrefetch(std::string_view key, bool will_store) const;
-  void PrefetchItems(std::span<const uint64_t> hashes) const;
+  // These let the memory accesses of a batch overlap: call the first, which also hashes the keys,
+  // then the second, and then run the operations.
+  void PrefetchBuckets(std::span<UpcomingKey> keys) const;
+  void PrefetchItems(std::span<const UpcomingKey> keys) const;
 
   // Shows the item as it was before the fetch, and whether the caller won the right to recache.
   bool Fetch(const HashedKey& key, const FetchOptions& options,

@@ -14,10 +14,18 @@
 
 namespace larder {
 
+class Bucket;
+
 // A key of 1 to kMaxKeySize bytes, with the hash that Accessor::Hash gave it.
 struct HashedKey {
   std::string_view text;
   uint64_t hash = 0;
+};
+
+// A key that an operation is about to use. Prefetching fills in its hash and its bucket.
+struct UpcomingKey : HashedKey {
+  bool will_store = false;
+  const Bucket* bucket = nullptr;
 };
 
 // On success, this describes the item that was written or removed.

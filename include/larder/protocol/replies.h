@@ -34,6 +34,10 @@ struct ItemFacts {
 void WriteHit(const Request& request, const ItemFacts& item, std::string_view value,
               OutputQueue& out);
 
+// The same for a get of the text or the binary protocol, which is told no more than this.
+void WriteValue(const Request& request, uint32_t flags, uint64_t cas, std::string_view value,
+                OutputQueue& out);
+
 // The same in parts, for a value that is not at hand in one piece. BeginHit writes what comes
 // before the value. If it returns true, append the value and call EndHit.
 bool BeginHit(const Request& request, const ItemFacts& item, OutputQueue& out);

@@ -34,20 +34,12 @@ std::optional<uint64_t> Index::NextChain(uint64_t hash) const {
   return next == 0 ? std::nullopt : std::optional(next);
 }
 
-bool Index::PrefetchMatch(uint64_t hash) const {
-  const Chain chain = Locate(hash);
-  if (PrefetchTagged(chain.first(), hash)) return true;
-  const Bucket* const second = chain.After(chain.first());
-  if (second != nullptr) __builtin_prefetch(second);
-  return second == nullptr;
-}
-
 void Index::PrefetchMatchInOverflow(uint64_t hash) const {
   const Chain chain = Locate(hash);
-  if (const Bucket* second = chain.After(chain.first())) PrefetchTagged(*second, hash);
+  if (const Bucket* second = chain.After(chain.first())) PrefetchMatch(*second, hash);
 }
 
-bool Index::PrefetchTagged(const Bucket& bucket, uint64_t hash) const {
+bool Index::PrefetchMatch(const Bucket& bucket, uint64_t hash) const {
   const unsigned tagged = bucket.SlotsTagged(static_cast<uint8_t>(hash));
   for (unsigned slots = tagged; slots != 0; slots &= slots - 1) {
     const Link link = bucket.link(static_cast<unsigned>(std::countr_zero(slots)));

@@ -53,18 +53,20 @@ class Index {
   // The lowest hash of the next chain, or nothing after the last. Needs the stripe's lock.
   std::optional<uint64_t> NextChain(uint64_t hash) const;
 
-  void PrefetchBucket(uint64_t hash) const {
-    __builtin_prefetch(&Locate(hash).first());
+  const Bucket& PrefetchBucket(uint64_t hash) const {
+    const Bucket& bucket = Locate(hash).first();
+    __builtin_prefetch(&bucket);
     __builtin_prefetch(&stripes_[StripeOf(hash)], /*for writing*/ 1);
+    return bucket;
   }
   // For a hash whose bucket was prefetched a while ago.
   void PrefetchOverflow(uint64_t hash) const {
     const Chain chain = Locate(hash);
     if (const Bucket* second = chain.After(chain.first())) __builtin_prefetch(second);
   }
-  // Prefetches the item that probably has this hash. If that may be in an overflow bucket, it
-  // prefetches the bucket and returns false, and the second method can go on a while later.
-  bool PrefetchMatch(uint64_t hash) const;
+  // Prefetches the items of a bucket that may have this hash, and returns whether there are any.
+  bool PrefetchMatch(const Bucket& bucket, uint64_t hash) const;
+  // The same for the hash's first overflow bucket.
   void PrefetchMatchInOverflow(uint64_t hash) const;
   // A guess, made without the lock, that no key has this hash.
   bool SeemsToLack(uint64_t hash) const;
@@ -97,7 +99,6 @@ class Index {
     const auto bits = static_cast<int>(progress >> kBitsShift);
     return hash >> (64 - bits) < (progress & kCursorMask) ? bits + 1 : bits;
   }
-  bool PrefetchTagged(const Bucket& bucket, uint64_t hash) const;
   void Split(int bits, size_t chain_number) REQUIRES(growth_mutex_);
 
   const Arena arena_;

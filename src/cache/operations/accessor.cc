@@ -2,7 +2,7 @@
 
 #include "larder/cache/accessor.h"
 
-#include <bit>
+#include <array>
 
 #include "cache/core/locked_bin.h"
 #include "cache/core/locked_chain.h"
@@ -54,22 +54,28 @@ Tick Accessor::now() const { return engine_->thread.now(); }
 
 HashedKey Accessor::Hash(std::string_view key) const { return {key, engine_->index.Hash(key)}; }
 
-HOT_PATH uint64_t Accessor::HashAndPrefetch(std::string_view key, bool will_store) const {
-  const uint64_t hash = engine_->index.Hash(key);
-  engine_->index.PrefetchBucket(hash);
-  if (will_store) engine_->history.Prefetch(hash);
-  return hash;
+HOT_PATH void Accessor::PrefetchBuckets(std::span<UpcomingKey> keys) const {
+  const Index& index = engine_->index;
+  for (UpcomingKey& key : keys) {
+    key.hash = index.Hash(key.text);
+    key.bucket = &index.PrefetchBucket(key.hash);
+    if (key.will_store) engine_->history.Prefetch(key.hash);
+  }
 }
 
-HOT_PATH void Accessor::PrefetchItems(std::span<const uint64_t> hashes) const {
+HOT_PATH void Accessor::PrefetchItems(std::span<const UpcomingKey> keys) const {
   const Index& index = engine_->index;
-  uint64_t unfinished = 0;  // A bit for each of the first 64 hashes, which is more than a batch.
-  for (size_t i = 0; i < hashes.size(); ++i) {
-    if (!index.PrefetchMatch(hashes[i]) && i < 64) unfinished |= uint64_t{1} << i;
+  // The hashes of keys that may lie in an overflow bucket, which has to arrive first.
+  std::array<uint64_t, 16> unfinished;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  size_t count = 0;
+  for (const UpcomingKey& key : keys) {
+    if (index.PrefetchMatch(*key.bucket, key.hash) || key.bucket->overflow() == 0) [[likely]]
+      continue;
+    index.PrefetchOverflow(key.hash);
+    if (count < unfinished.size()) unfinished[count++] = key.hash;
   }
-  for (; unfinished != 0; unfinished &= unfinished - 1) {
-    index.PrefetchMatchInOverflow(hashes[static_cast<size_t>(std::countr_zero(unfinished))]);
-  }
+  for (const uint64_t hash : std::span(unfinished).first(count))
+    index.PrefetchMatchInOverflow(hash);
 }
 
 template <typename Show>

@@ -1,6 +1,5 @@
 #include "command/keys/key_commands.h"
 
-#include <array>
 #include <memory>
 #include <utility>
 
@@ -36,6 +35,10 @@ ItemFacts BasicFacts(const ValueView& item) {
   return {.cas = item.cas, .flags = item.flags, .value_size = item.value_size};
 }
 
+OUT_OF_LINE void WriteLargeValue(const Request& request, const ValueView& item, OutputQueue& out) {
+  WriteLargeHit(request, item, BasicFacts(item), out);
+}
+
 Tick ReadClock(Accessor& cache) {
   cache.ReadClock();
   return cache.now();
@@ -53,17 +56,15 @@ KeyCommands::KeyCommands(WorkerState& worker, int fd, OutputQueue& out)
       out_(out) {}
 
 HOT_PATH size_t KeyCommands::Run(std::span<const Request> requests, uint64_t work_limit) {
-  std::array<uint64_t, RequestBatch::kCapacity>
-      hashes;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-  uint64_t* hash = hashes.data();
-  for (const Request& request : requests) {
-    *hash++ = cache_.HashAndPrefetch(request.key, request.command == Command::kStore);
-  }
-  cache_.PrefetchItems({hashes.data(), requests.size()});
+  const std::span keys = std::span(worker_.keys).first(requests.size());
+  auto next_key = keys.begin();
+  for (const Request& request : requests) SetUpcoming(*next_key++, request);
+  cache_.PrefetchBuckets(keys);
+  cache_.PrefetchItems(keys);
 
-  hash = hashes.data();
+  next_key = keys.begin();
   for (const Request& request : requests) {
-    const HashedKey key{request.key, *hash++};
+    const HashedKey& key = *next_key++;
     if (request.command == Command::kFetch) {
       if (IsPlainGet(request)) {
         Get(request, key);
@@ -79,7 +80,7 @@ HOT_PATH size_t KeyCommands::Run(std::span<const Request> requests, uint64_t wor
     }
     if (cache_.work() >= work_limit) break;
   }
-  return static_cast<size_t>(hash - hashes.data());
+  return static_cast<size_t>(next_key - keys.begin());
 }
 
 OUT_OF_LINE void KeyCommands::RunOther(const Request& request, const HashedKey& key) {
@@ -103,7 +104,9 @@ void KeyCommands::Get(const Request& request, const HashedKey& key) {
   const bool hit = cache_.Get(key, [&](const ValueView& item) {
     class_id = item.class_id;
     value_size = item.value_size;
-    AnswerHit(request, item, BasicFacts(item));
+    if (item.large) [[unlikely]]
+      return WriteLargeValue(request, item, out_);
+    WriteValue(request, item.flags, item.cas, item.small_value, out_);
   });
   if (!hit) WriteMiss(request, out_);
   worker_.probe.OnRead(key.text, key.hash, hit, value_size);

@@ -11,6 +11,11 @@
 
 namespace larder {
 
+inline void SetUpcoming(UpcomingKey& key, const Request& request) {
+  key.text = request.key;
+  key.will_store = request.command == Command::kStore;
+}
+
 // The one implementation, for all three protocols, of the commands on a key. It lives for one
 // batch.
 class KeyCommands {

@@ -83,8 +83,9 @@ class Racer {
       const size_t key = dice_.Below(dice_.OneIn(2) ? kWatchedKeys : kRaceKeys);
       const std::string text = std::to_string(key);
       key_ = accessor_.Hash(text);
-      accessor_.HashAndPrefetch(key_.text, /*will_store=*/true);
-      accessor_.PrefetchItems({&key_.hash, 1});
+      UpcomingKey upcoming{key_, /*will_store=*/true};
+      accessor_.PrefetchBuckets({&upcoming, 1});
+      accessor_.PrefetchItems({&upcoming, 1});
       const KeyCall call = Call(key);
       if (key < kWatchedKeys) histories_[key].push_back(call);
     }
