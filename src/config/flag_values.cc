@@ -140,9 +140,10 @@ std::string ReadingWarning(const OptionSpec& option, std::string_view text,
 // and no fraction for -I.
 void NoteSecondReading(OptionAssignment& assignment, std::vector<std::string>& warnings) {
   const OptionSpec& option = *assignment.option;
-  const std::string text = AsciiLowerCase(assignment.value.value_or(""));
+  const std::string lower = AsciiLowerCase(assignment.value.value_or(""));
+  const std::string_view text = lower;
   const std::string_view whole = Leading(kDigits, text);
-  const std::string_view unit = TrimBlanks(std::string_view(text).substr(Real(text)->size()));
+  const std::string_view unit = TrimBlanks(text.substr(Real(text)->size()));
   if (&option == FindOption("memory_limit") && (unit.starts_with('k') || unit == "b")) {
     assignment.memcacheds_reading = Megabytes(text);
     Options read;
