@@ -9,6 +9,7 @@ from support import PATIENCE, Op
 
 YEAR = 365 * 86400
 YEAR_2040 = 2208988800
+YEAR_2100 = 4102444800
 
 # Every way to give an item a time. The first group needs the item to exist; the second creates it.
 CHANGING = ["touch {k} {t}", "gat {t} {k}", "gats {t} {k}", "mg {k} T{t}", "md {k} I T{t}",
@@ -103,7 +104,7 @@ def test_a_date_after_2038_is_kept(server, client):
 
 
 def test_a_date_beyond_the_clock_saturates(server, client):
-    give_time_in_every_way(server, 2**32 - 2)
+    give_time_in_every_way(server, YEAR_2100)
     assert min(seconds_left(client)) >= 30 * YEAR
 
 
@@ -166,9 +167,8 @@ class TestFlush:
     "set k 0 {t} 1\r\n2", "replace k 0 {t} 1\r\n2", "delete k\r\nadd k 0 {t} 1\r\n2",
     "touch k {t}", "gat {t} k", "gats {t} k", "flush_all {t}"], ids=lambda way: way[:5])
 def test_a_negative_time_that_was_written_unsigned_is_no_date(client, way):
-    year_2100 = 4102444800
     for when, stays in [(2**32 - 1, False), (2**32 - 5, False), (2**32 - 5 * YEAR, False),
-                        (YEAR_2040, True), (year_2100, True)]:
+                        (YEAR_2040, True), (YEAR_2100, True)]:
         client.set("k", b"1")
         client.lines(way.format(t=when) + "\r\nmn", end="MN")
         assert (client.get("k") is not None) == stays, when
