@@ -37,3 +37,10 @@ if(LARDER_SANITIZE)
                       -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${LARDER_SANITIZE})
 endif()
+
+# musl gives a thread a stack of 128 KiB unless the program asks for more, here glibc's 8 MiB.
+include(CheckCXXSymbolExists)
+check_cxx_symbol_exists(__GLIBC__ features.h LARDER_HAS_GLIBC)
+if(NOT LARDER_HAS_GLIBC)
+  add_link_options(LINKER:-z,stack-size=8388608)
+endif()

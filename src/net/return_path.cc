@@ -18,6 +18,12 @@ PacketInfo DataOf(cmsghdr* control) {
   return info;
 }
 
+// musl's macro compares signed with unsigned.
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wsign-compare"
+cmsghdr* NextControl(msghdr& message, cmsghdr* control) { return CMSG_NXTHDR(&message, control); }
+#pragma GCC diagnostic pop
+
 }  // namespace
 
 // A socket refuses the other family's option. One that takes both families uses IPv6's for both.
@@ -60,7 +66,7 @@ ssize_t ReturnPath::Send(std::string_view datagram) {
 void ReturnPath::ChooseSource(msghdr& request) {
   source_size_ = 0;
   for (cmsghdr* control = CMSG_FIRSTHDR(&request); control != nullptr;
-       control = CMSG_NXTHDR(&request, control)) {
+       control = NextControl(request, control)) {
     if (control->cmsg_level == IPPROTO_IP && control->cmsg_type == IP_PKTINFO) {
       // Unlike ipi_spec_dst, ipi_addr is known for a request that came before the server started.
       const in_pktinfo source = {.ipi_spec_dst = DataOf<in_pktinfo>(control).ipi_addr};

@@ -2,6 +2,8 @@
 #ifndef LARDER_NET_EVENT_LOOP_H_
 #define LARDER_NET_EVENT_LOOP_H_
 
+#include <sys/time.h>
+
 #include <functional>
 #include <memory>
 
