@@ -118,10 +118,10 @@ TEST(CommandLineTest, RemembersWhatWasGivenEvenAtItsDefault) {
 TEST(CommandLineTest, FillsInWhatOptionsImply) {
   EXPECT_EQ(OptionsFrom({"-U", "5000"}).port, 5000);
   EXPECT_EQ(OptionsFrom({"-U", "0"}).port, 11211);
-#if LARDER_HAS_SASL
   EXPECT_EQ(OptionsFrom({"-p", "11211", "-U", "5000"}).port, 11211);
-#endif
+#if LARDER_HAS_SASL
   EXPECT_EQ(OptionsFrom({"-S"}).protocol, WireProtocol::kBinary);
+#endif
   EXPECT_EQ(OptionsFrom({"-Y", "users"}).protocol, WireProtocol::kNegotiate);
   EXPECT_EQ(Refusal({"-Y", "users", "-B", "binary", "-l", "proto[binary]:a"}), "accepted");
 

@@ -36,9 +36,14 @@ size_t BytesInUse(TestCache& cache) {
 
 size_t ResidentBytes(const Slabs& slabs, size_t range) {
   const auto page_size = static_cast<size_t>(sysconf(_SC_PAGESIZE));
-  std::vector<unsigned char> resident(range / page_size);
-  EXPECT_EQ(mincore(slabs.arena().PageStart(0), range, resident.data()), 0);
-  return page_size * std::ranges::count_if(resident, [](unsigned char page) { return page & 1; });
+  size_t bytes = 0;
+  // A page at a time, since qemu-user refuses a range that has an inaccessible one.
+  for (size_t offset = 0; offset < range; offset += page_size) {
+    unsigned char resident = 0;
+    mincore(slabs.arena().PageStart(0) + offset, page_size, &resident);
+    if ((resident & 1) != 0) bytes += page_size;
+  }
+  return bytes;
 }
 
 TEST_P(CacheMemoryTest, ANewSizeGetsItsShareAtOnce) {
