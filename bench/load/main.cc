@@ -78,10 +78,12 @@ void Preload(const Endpoint& endpoint, TrafficShape shape) {
   shape.ttl = FLAGS_preload_ttl;
   Traffic traffic(shape);
   Client client(endpoint, shape);
+  // memcached 1.6.18 can stop reading in the middle of a batch of several TLS records.
+  const size_t batch_size = endpoint.tls ? 8 * kKiB : 32 * kKiB;
   LoadTally tally;
   for (uint64_t id = 0; id < FLAGS_preload;) {
     Batch batch;
-    while (id < FLAGS_preload && batch.bytes.size() < 32 * kKiB) traffic.AddSet(id++, batch);
+    while (id < FLAGS_preload && batch.bytes.size() < batch_size) traffic.AddSet(id++, batch);
     client.Send(batch, {});
     while (!client.Receive(tally)) {
     }
