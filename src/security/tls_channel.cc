@@ -98,7 +98,7 @@ IoResult TlsChannel::ReadSome(char* into, size_t room) {
 
 IoResult TlsChannel::Send(std::span<const iovec> from) {
   if (const std::optional<IoOutcome> obstacle = Obstacle()) return {*obstacle};
-  return BIO_get_ktls_send(SSL_get_wbio(ssl_.get())) ? SendThroughKernel(from) : SendRecords(from);
+  return kernel_encrypts_ ? SendThroughKernel(from) : SendRecords(from);
 }
 
 IoResult TlsChannel::SendRecords(std::span<const iovec> from) {
@@ -129,10 +129,13 @@ IoResult TlsChannel::SendThroughKernel(std::span<const iovec> from) {
 
 std::optional<IoOutcome> TlsChannel::Obstacle() {
   if (!failure_.empty()) return IoOutcome::kFailed;
-  ERR_clear_error();  // The queue is the thread's, and SSL_get_error believes whatever is in it.
+  // The queue is the thread's, and SSL_get_error believes whatever is in it. Clearing an empty one
+  // would cost as much as a whole request.
+  if (ERR_peek_error() != 0) ERR_clear_error();
   if (established_) return std::nullopt;
   if (const int result = SSL_accept(ssl_.get()); result != 1) return Setback(result);
   established_ = true;
+  kernel_encrypts_ = BIO_get_ktls_send(SSL_get_wbio(ssl_.get()));
   has_buffered_input_ = SSL_has_pending(ssl_.get()) == 1;
   if (SSL_session_reused(ssl_.get()) == 0) ++counters_.new_sessions;
   return std::nullopt;

@@ -55,6 +55,7 @@ class TlsChannel final : public SecureChannel {
   TlsCounters& counters_;
   std::string failure_;  // Once it is set, OpenSSL must not be called again.
   bool established_ = false;
+  bool kernel_encrypts_ = false;  // Settled by the handshake.
   bool has_buffered_input_ = false;
 };
 
