@@ -127,6 +127,18 @@ void Connection::Serve() {
     input_can_wait_ = true;
     return;
   }
+  const bool more_has_arrived = input_ && input_->room().empty();
+  ServeInput();
+  // Leaving the rest of a large value to the next turn would make its store wait for a whole round
+  // of the other connections' turns.
+  if (more_has_arrived && next_turn_ == NextTurn::kOnInput && !has_output() && input_->empty() &&
+      session_->ReceivesValue()) {
+    ReceiveValue();
+    if (!closed()) ServeInput();
+  }
+}
+
+void Connection::ServeInput() {
   if (!output_) output_ = worker_.outputs.Borrow();
   const Turn turn = session_->Serve(input_ ? input_->view() : std::string_view(), *output_);
   next_turn_ = turn.next;

@@ -104,6 +104,7 @@ class Connection {
   bool Delegate(Direction direction, std::span<const iovec> parts, Transfer& transfer);
   bool MakeRoomForInput();
   void ReceiveValue();
+  void ServeInput();
   IoResult MoveNow(Direction direction, std::span<const iovec> parts);
   void ReturnEmptyBuffers();
   SocketState CurrentState() const;
