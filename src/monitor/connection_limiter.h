@@ -23,7 +23,7 @@ namespace larder {
 inline constexpr size_t kMaxHttpRequestBytes = 16 * kKiB;
 
 struct HttpLimits {
-  size_t connections = 0;  // One more pushes the oldest out, so idlers cannot lock a probe out.
+  size_t connections = 0;  // Past this the oldest is closed, so idle ones cannot block a probe.
   std::chrono::milliseconds lifetime{};
 };
 

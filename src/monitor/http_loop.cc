@@ -14,7 +14,7 @@
 namespace larder {
 namespace {
 
-// Out of descriptors, the listener stays readable, and trying again at once would spin.
+// When descriptors run out the listener stays readable, so trying again at once would spin.
 void RestAfterAcceptError(evconnlistener* listener, void* /*http*/) {
   constexpr timeval kRest = {.tv_sec = 0, .tv_usec = 250'000};
   const auto resume = [](evutil_socket_t, short, void* resting) {

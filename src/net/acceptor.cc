@@ -9,7 +9,7 @@
 namespace larder {
 namespace {
 
-// So that a storm of connects does not keep the loop from its signals and timers.
+// Limited, so that a flood of connections does not keep the loop from its signals and timers.
 constexpr int kAcceptsPerTurn = 64;
 constexpr std::chrono::milliseconds kRetryInterval(10);
 

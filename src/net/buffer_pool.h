@@ -39,7 +39,7 @@ class BufferPool {
     spare_count_ = spare_.size();
   }
 
-  // Frees what a burst has left behind. False if there was no more than one client needs.
+  // Frees the spare buffers that a burst has left, but for one. False if there were none to free.
   bool Shrink() {
     if (spare_.size() <= 1) return false;
     spare_.resize(1);

@@ -195,7 +195,7 @@ void Connection::Finish(Direction direction, IoResult result) {
       blocked_on_ = EV_WRITE;
       return;
     case IoResult::Outcome::kEnded:
-      // Nothing is lost: input is read only when every complete request has been answered.
+      // No reply is owed: input is read only when every complete request has been answered.
       return Close(CloseReason::kNormal);
     case IoResult::Outcome::kFailed:
       return Close(channel_ ? CloseReason::kTlsError : CloseReason::kError);

@@ -43,7 +43,7 @@ struct WorkerResources {
   BufferPool<ByteBuffer> inputs{BatchedIo::kMostTransfers};
   BufferPool<OutputQueue> outputs{BatchedIo::kMostTransfers};
   NetworkCounters counters;
-  Relaxed<Nanoseconds> now;  // Read a few times a second, and not for each request.
+  Relaxed<Nanoseconds> now;  // The clock is read a few times a second, not per request.
 };
 
 // One client's socket, and the bytes on their way between it and its Session.

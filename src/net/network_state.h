@@ -12,7 +12,7 @@
 
 namespace larder {
 
-// A share of something that is counted, given back at the end of its owner's life.
+// An amount that is added to a shared total, and subtracted again when this is destroyed.
 class Share {
  public:
   explicit Share(std::atomic<size_t>& total) : total_(&total) {}
@@ -57,7 +57,7 @@ struct AcceptedSocket {
   UniqueFd fd;
   SocketAddress address;
   const Listener* listener;
-  Share place;  // Among NetworkState::connections. Free by the time that the client sees the close.
+  Share place;  // In NetworkState::connections. Released before `fd` is closed.
 };
 
 }  // namespace larder

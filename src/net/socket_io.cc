@@ -38,7 +38,7 @@ BatchedIo::BatchedIo(bool tries_io_uring, bool ring_may_send)
 BatchedIo::~BatchedIo() = default;
 
 void BatchedIo::Move(Direction direction, std::span<Transfer> transfers) {
-  // For one transfer, a ring is only a detour.
+  // A single transfer is cheaper as a plain system call.
   if (ring_ && transfers.size() > 1 && (ring_may_send_ || direction == Direction::kReceive)) {
     const SocketRing::Progress progress = ring_->Move(direction, transfers);
     transfers = transfers.subspan(progress.transfers);

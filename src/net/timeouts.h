@@ -16,7 +16,7 @@ struct Shortages {
   bool input_budget = false;
 };
 
-// Closes idle connections, unfinished handshakes, and, while something is short, the older half of
+// Closes idle connections and unfinished handshakes. While memory is short, also the older half of
 // the stalled transfers that hold it.
 void CloseOverdue(WorkerResources& worker, std::unordered_map<int, Connection>& connections,
                   Shortages shortages);

@@ -30,7 +30,7 @@ class Worker {
                                                 std::unique_ptr<SessionFactory> sessions);
   ~Worker();
 
-  // The thread does nothing between these two.
+  // Start makes the thread, which serves nobody until Open.
   void Start();
   void Open();
   // Closes every connection, and waits for the thread to end.

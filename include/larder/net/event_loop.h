@@ -48,7 +48,7 @@ class Event {
   Event& operator=(const Event&) = delete;
   ~Event();
 
-  // Each takes the place of what the event waited for before.
+  // Each of these replaces whatever the event was waiting for.
   void WhileReadable(int fd);
   void WhileWritable(int fd);
   void OnSignal(int number);

@@ -48,7 +48,7 @@ class Network {
   // The most descriptors that a worker needs for itself.
   static constexpr int kDescriptorsPerWorker = 5;
 
-  // Does all that can fail, and serves nobody yet. Clients will be accepted by `loop`.
+  // Does every step of the start that can fail, but serves nobody. `loop` will accept clients.
   static Result<std::unique_ptr<Network>> Create(NetworkSettings settings, const Clock& clock,
                                                  std::vector<Listener> listeners, EventLoop& loop,
                                                  const FactoryMaker& make_factory);
@@ -66,7 +66,7 @@ class Network {
   void ResetCounters();
   std::vector<SocketDescription> Sockets() const;
 
-  // Whether every worker's loop has come round in the last few seconds.
+  // Whether every worker's event loop has run in the last few seconds.
   bool Responsive() const;
 
  private:

@@ -36,8 +36,8 @@ class Session {
  public:
   virtual ~Session() = default;
 
-  // Hints that Serve is about to get this input. Several sessions hear the first, then the second,
-  // and are then served, so that they can wait for memory together.
+  // Hints that Serve is about to get this input. Several sessions get the first call, then the
+  // second, and are then served, so that their cache misses overlap.
   virtual void Anticipate(std::string_view /*input*/) {}
   virtual void AnticipateFurther() {}
 
@@ -53,7 +53,7 @@ class Session {
   virtual size_t ValueSpace(std::span<iovec> parts) = 0;
   virtual void OnValueReceived(size_t bytes) = 0;
 
-  // The last words to a client whose request, or whose reply by UDP, there is no room for.
+  // Writes the error for a request, or a reply by UDP, that is too large to be buffered.
   virtual void WriteNoRoom(OutputQueue& out) = 0;
 
   // Why Serve has returned NextTurn::kClose.

@@ -70,7 +70,7 @@ void RunStats(TextCall& call) {
     return call.Reply("RESET");
   }
   if (std::optional<StatList> stats = StatsGroup(call.service, group)) {
-    // A socket's state is noted between its turns, and the caller is in the middle of one.
+    // A socket's state is updated only between its turns, so the caller's own is out of date.
     if (group == "conns" && !call.caller.datagram) {
       stats->Set(fmt::format("{}:state", call.caller.fd), "conn_parse_cmd");
     }
@@ -126,7 +126,7 @@ void RunDebugtime(TextCall& call) {
 }
 
 void RunUnknown(TextCall& call) {
-  // A web page can make a browser post commands to a cache, so a browser is not listened to.
+  // A web page can make a browser post commands to a cache, so HTTP ends the connection.
   if (!call.words.empty() && call.words.back().starts_with("HTTP/")) {
     call.follow_up = {.closes = true, .close_reason = CloseReason::kError};
   } else if (call.words.empty() && !call.request.line.empty()) {

@@ -13,7 +13,7 @@
 namespace larder {
 namespace {
 
-// A step ends after either, so that other connections wait some tens of microseconds for it.
+// A step ends at either limit, so that it delays other connections by tens of microseconds.
 constexpr int kScansPerStep = 4;
 constexpr size_t kOutputPerStep = 4 * kKiB;
 

@@ -9,7 +9,7 @@
 namespace larder {
 namespace {
 
-// Those without a stream are silent here, as they are in a memcached without its proxy.
+// A name with no stream is accepted and reports nothing, as in a memcached without its proxy.
 constexpr std::array<std::pair<std::string_view, StreamSet>, 10> kStreamNames = {{
     {"fetchers", kFetchStream},
     {"mutations", kMutationStream},

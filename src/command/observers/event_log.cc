@@ -41,7 +41,7 @@ void EventLog::Publish(StreamSet stream, std::string_view fields) {
   counters_.Add(WatchCounter::kPublished);
   for (Subscription* watcher : subscriptions_) {
     if ((watcher->streams_ & stream) == 0) continue;
-    // Once a line is lost, so are all until the notice, which then stands where the gap is.
+    // After one lost line all are dropped until the loss is reported, so the report marks the gap.
     if (watcher->skipped_ > 0 || watcher->backlog_.size() + line.size() > backlog_size_) {
       ++watcher->skipped_;
       counters_.Add(WatchCounter::kSkipped);
@@ -60,7 +60,7 @@ void EventLog::OnEvicted(const ItemView& item, Tick now) {
                     UriEncode(item.key), item.fetched ? "yes" : "no", SecondsLeft(item.expiry, now),
                     SecondsSince(item.last_access, now), item.class_id, item.value_size));
   } catch (const std::bad_alloc&) {
-    // An eviction cannot be undone half-way, so it is the line that is lost.
+    // An eviction cannot be abandoned half-way, so without memory its log line is dropped.
     const LockGuard guard(mutex_);
     counters_.Add(WatchCounter::kSkipped);
   }

@@ -15,7 +15,7 @@ namespace larder {
 // `stats detail`: requests, counted by what precedes the delimiter in their key.
 class PrefixStats {
  public:
-  // Prefixes beyond either are not counted until the next reset. That also bounds a dump, which a
+  // Past either limit, new prefixes are not counted until a reset. That also bounds a dump, which a
   // client that does not read keeps in memory.
   static constexpr size_t kMostPrefixes = 10'000;
   static constexpr size_t kMostPrefixBytes = 250'000;

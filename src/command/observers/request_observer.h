@@ -15,7 +15,7 @@ class RequestObserver {
   RequestObserver(WorkerState& worker, int fd)
       : service_(worker.service), cache_(worker.cache), fd_(fd) {}
 
-  // Whether anyone listens. If not, the rest need not be called.
+  // Whether any of the three is on. If not, the other methods need not be called.
   bool wanted() const {
     return service_.events.Wants(kFetchStream | kMutationStream | kDeletionStream) ||
            service_.counts_prefixes || service_.verbosity > 1;
