@@ -14,3 +14,7 @@ target_link_libraries(load PRIVATE larder_base Library::gflags Library::openssl)
 
 add_executable(ceiling ceiling.cc)
 target_link_libraries(ceiling PRIVATE larder_base)
+
+add_executable(simulator simulator.cc)
+target_include_directories(simulator PRIVATE ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR})
+target_link_libraries(simulator PRIVATE larder_insight)

@@ -57,8 +57,7 @@ void AddBin(Bin& bin, Tick now, ClassStatistics& statistics) {
 
 struct Cache::Background {
   explicit Background(Engine& engine)
-      : maintainer(engine, engine.budget, engine.index_sizer),
-        crawler(engine, engine.crawler_alarm) {}
+      : maintainer(engine, engine.index_sizer), crawler(engine, engine.crawler_alarm) {}
 
   // Each is held during a step, so that holding both puts the cache at rest.
   Mutex maintainer_mutex;
@@ -126,9 +125,10 @@ bool Cache::CommitMemory(size_t bytes) {
 
 void Cache::SetMemoryLimit(size_t bytes) {
   engine_->budget.set_limit(bytes);
+  engine_->planner.FitToLimit();
   {
     // A higher limit must hold for the very next store.
-    const LockGuard guard(background_->maintainer_mutex);
+    const LockGuard guard(engine_->limiter.mutex);
     PagePool& pages = engine_->slabs.pages();
     pages.SetLimit(std::max(pages.limit(), engine_->budget.PagesWithinLimit()));
   }
@@ -209,7 +209,7 @@ void Cache::Export(FunctionRef<bool(const ItemView&)> visit) {
   ThreadEngine own(*engine_);
   while (own.sweeper.SweepFlushed(CacheCounter::kReclaimedForRoom)) {
   }
-  ExportItems(own.slabs, own.segments, own.thread.now(), visit);
+  ExportItems(own.slabs, engine_->clocks, own.thread.now(), visit);
 }
 
 std::vector<std::string> Cache::Audit() {

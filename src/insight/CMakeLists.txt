@@ -1,1 +1,1 @@
-larder_part(insight USES larder_base)
+larder_part(insight USES larder_base larder_cache)

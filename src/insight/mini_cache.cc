@@ -1,12 +1,13 @@
 #include "insight/mini_cache.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace larder {
 namespace {
 
 constexpr uint8_t kMaxMiniHits = 3;
-constexpr uint64_t kProbationPercent = 8;
+constexpr size_t kMostPolicySlots = 8192;
 
 constexpr size_t kHeaderBytes = 32;
 constexpr size_t kChunkSlackPercent = 4;
@@ -14,7 +15,10 @@ constexpr size_t kIndexBytes = 12;
 
 }  // namespace
 
-MiniCache::MiniCache(size_t slots) : store_(slots), ghosts_(slots) {}
+MiniCache::MiniCache(size_t slots)
+    : policy_(std::min(slots, kMostPolicySlots), std::min(slots, kMostPolicySlots)),
+      store_(slots),
+      ghosts_(slots) {}
 
 uint32_t MiniCache::Footprint(size_t key_size, size_t value_size) {
   const size_t item = kHeaderBytes + key_size + value_size;
@@ -23,34 +27,52 @@ uint32_t MiniCache::Footprint(size_t key_size, size_t value_size) {
 
 void MiniCache::SetCapacity(uint64_t bytes) {
   capacity_ = bytes;
+  policy_.SetCapacity(bytes);
   MakeRoom(0);
 }
 
-std::optional<MiniTime> MiniCache::Read(uint64_t hash, bool real_hit) {
+std::optional<MiniCache::Hit> MiniCache::Read(uint64_t hash, bool real_hit) {
   MiniItem* const item = store_.Find(hash);
-  if (item == nullptr) return std::nullopt;
-  if (item->hits < kMaxMiniHits) ++item->hits;
+  if (item == nullptr) {
+    policy_.OnMiss(hash, now_);
+    return std::nullopt;
+  }
+  CountHit(*item);
   item->spared_refill = !real_hit;
-  return item->expiry;
+  return Hit{item->expiry, std::exchange(item->reusable, true)};
 }
 
 void MiniCache::Write(uint64_t hash, uint32_t bytes, std::optional<MiniTime> expiry) {
-  if (MiniItem* const item = store_.Find(hash)) {
-    if (expiry && !item->spared_refill) SetExpiry(*item, *expiry);
-    item->spared_refill = false;
-    store_.Resize(*item, bytes);
-    MakeRoom(0);
+  MiniItem* item = store_.Find(hash);
+  if (item == nullptr) {
+    if (bytes > capacity_) return;
+    const Segment segment = policy_.Place(hash, now_, [&] { return HasGhost(hash); });
+    MakeRoom(bytes);
+    while (store_.size() == store_.slots()) AgeOldestItem();
+    item = &store_.Insert(hash, bytes, segment);
+    item->expiry = kMiniNever;
+  } else if (std::exchange(item->spared_refill, false)) {
     return;
+  } else {
+    item->hits = EvictionPolicy::HitsAfterRewrite(item->segment(), item->hits);
+    if (!expiry) item->hits = std::max<uint8_t>(item->hits, 1);
+    store_.MoveToNewest(*item, bytes, Segment::kHot);
   }
-  if (bytes > capacity_) return;
-  const MiniQueue queue = HasGhost(hash) ? MiniQueue::kWarm : MiniQueue::kProbation;
-  MakeRoom(bytes);
-  while (store_.size() == store_.slots()) AgeOldestItem();
-  SetExpiry(store_.Insert(hash, bytes, queue), expiry.value_or(kMiniNever));
+  item->reusable = item->segment() != Segment::kHot;
+  if (expiry) SetExpiry(*item, *expiry);
+  SetStamp(*item);
+  MakeRoom(0);
+
+  const uint64_t peak = std::clamp(recent_peak_, store_.bytes(), store_.bytes() + capacity_ / 4);
+  if (peak > recent_peak_) pressure_clock_ += Fills(peak - recent_peak_);
+  recent_peak_ = peak;
 }
 
-void MiniCache::Touch(uint64_t hash, MiniTime expiry) {
-  if (MiniItem* const item = store_.Find(hash)) SetExpiry(*item, expiry);
+void MiniCache::Touch(uint64_t hash, std::optional<MiniTime> expiry) {
+  MiniItem* const item = store_.Find(hash);
+  if (item == nullptr) return;
+  item->hits = std::max<uint8_t>(item->hits, 1);
+  if (expiry) SetExpiry(*item, *expiry);
 }
 
 void MiniCache::Delete(uint64_t hash) {
@@ -58,6 +80,7 @@ void MiniCache::Delete(uint64_t hash) {
 }
 
 void MiniCache::RemoveExpired(MiniTime now) {
+  now_ = now * kTicksPerSecond;
   if (now < earliest_expiry_) return;
   earliest_expiry_ = kMiniNever;
   store_.EraseIf([this, now](const MiniItem& item) {
@@ -70,7 +93,8 @@ void MiniCache::RemoveExpired(MiniTime now) {
 bool MiniCache::HasGhost(uint64_t hash) {
   const Ghost& ghost = GhostOf(hash);
   return ghost.fingerprint == Fingerprint(hash) &&
-         static_cast<uint16_t>(ghost_serial_ - ghost.serial) < store_.size();
+         static_cast<uint16_t>(ghost_serial() - ghost.serial) * evictions_per_serial() <
+             store_.size();
 }
 
 void MiniCache::SetExpiry(MiniItem& item, MiniTime expiry) {
@@ -78,21 +102,61 @@ void MiniCache::SetExpiry(MiniItem& item, MiniTime expiry) {
   earliest_expiry_ = std::min(earliest_expiry_, expiry);
 }
 
+double MiniCache::Age(const MiniItem& item) const {
+  return (item.segment() == Segment::kWarm ? warm_clock_ : pressure_clock_) - item.entered;
+}
+
+void MiniCache::SetStamp(MiniItem& item) {
+  const bool warm = item.segment() == Segment::kWarm;
+  if (warm) warm_clock_ += Fills(item.bytes());
+  item.entered = warm ? warm_clock_ : pressure_clock_;
+}
+
+void MiniCache::CountHit(MiniItem& item) {
+  if (item.hits == 0 && item.segment() == Segment::kHot) {
+    policy_.OnFirstReadInHot(Age(item), item.bytes());
+  }
+  const bool correlated = item.hits == 0 && item.segment() == Segment::kCold && has_evicted() &&
+                          Age(item) < EvictionPolicy::kCorrelatedReadAge;
+  if (!correlated && item.hits < kMaxMiniHits) ++item.hits;
+}
+
+MiniCache::Victim MiniCache::NextVictim(Segment segment) {
+  Victim victim;
+  double best_score = -1;
+  store_.ForEachOldest(segment, [&](MiniItem& item) {
+    const double age = Age(item);
+    const double score =
+        segment == Segment::kHot ? age : age * EvictionPolicy::SizeWeight(item.bytes());
+    if (score <= best_score) return;
+    best_score = score;
+    victim = {&item, age};
+  });
+  return victim;
+}
+
 void MiniCache::MakeRoom(uint32_t bytes) {
   while (store_.bytes() + bytes > capacity_) AgeOldestItem();
 }
 
 void MiniCache::AgeOldestItem() {
-  const bool from_probation =
-      store_.bytes(MiniQueue::kProbation) * 100 >= store_.bytes() * kProbationPercent;
-  MiniItem& item = store_.oldest(from_probation ? MiniQueue::kProbation : MiniQueue::kWarm);
+  const Victim hot = NextVictim(Segment::kHot);
+  const Victim cold = NextVictim(Segment::kCold);
+  const Segment segment = policy_.ChooseSegment({.hot = {store_.bytes(Segment::kHot), hot.age},
+                                                 .warm = {store_.bytes(Segment::kWarm)},
+                                                 .cold = {store_.bytes(Segment::kCold), cold.age}});
+  const Victim& known = segment == Segment::kHot ? hot : cold;
+  MiniItem& item = *(segment == Segment::kWarm ? NextVictim(segment) : known).item;
   if (item.hits > 0) {
-    item.hits = from_probation ? 0 : item.hits - 1;
-    store_.MoveToNewest(item, MiniQueue::kWarm);
+    item.hits = EvictionPolicy::HitsAfterSecondChance(segment, item.hits);
+    store_.MoveToNewest(item, item.bytes(), Segment::kWarm);
+    SetStamp(item);
     return;
   }
-  GhostOf(item.hash()) = {Fingerprint(item.hash()), ++ghost_serial_};
-  has_evicted_ = true;
+  ++evictions_;
+  GhostOf(item.hash()) = {Fingerprint(item.hash()), ghost_serial()};
+  policy_.OnEvicted(item.hash(), segment, item.bytes());
+  pressure_clock_ += Fills(item.bytes());
   store_.Erase(item);
 }
 

@@ -1,9 +1,7 @@
-// The cache's eviction policy, S3-FIFO by bytes, in miniature. It follows the real cache's traffic
-// and plays the client where the two disagree: after a miss that the real cache did not have it
-// stores the item, and after a hit that the real cache did not have it ignores the client's refill.
-//
-// Keep the policy here in step with that of src/cache. It has no hot segment, which in a miniature
-// would hold only a few items.
+// A cache without keys or values, which evicts by the EvictionPolicy of the real one. It follows
+// the real cache's traffic and plays the client where the two disagree: after a miss that the real
+// cache did not have it may be told to store the item, and after a hit that the real cache did not
+// have it ignores the client's refill.
 
 #ifndef LARDER_INSIGHT_MINI_CACHE_H_
 #define LARDER_INSIGHT_MINI_CACHE_H_
@@ -14,6 +12,7 @@
 #include <vector>
 
 #include "insight/mini_store.h"
+#include "larder/cache/eviction_policy.h"
 
 namespace larder {
 
@@ -31,18 +30,22 @@ class MiniCache {
 
   void SetCapacity(uint64_t bytes);
 
-  // Returns the item's expiry if it is there.
-  std::optional<MiniTime> Read(uint64_t hash, bool real_hit);
+  // What was known of the item before the read, if it is there.
+  struct Hit {
+    MiniTime expiry;
+    bool reusable;  // See MiniItem.
+  };
+  std::optional<Hit> Read(uint64_t hash, bool real_hit);
 
-  // Without `expiry`, an item that is there keeps its own.
+  // Without `expiry`, an item that is there keeps its own, and counts as used.
   void Write(uint64_t hash, uint32_t bytes, std::optional<MiniTime> expiry);
-  void Touch(uint64_t hash, MiniTime expiry);
+  void Touch(uint64_t hash, std::optional<MiniTime> expiry);
   void Delete(uint64_t hash);
 
   void RemoveExpired(MiniTime now);
   void RemoveIf(FunctionRef<bool(const MiniItem&)> condition) { store_.EraseIf(condition); }
 
-  bool has_evicted() const { return has_evicted_; }
+  bool has_evicted() const { return evictions_ > 0; }
 
   // At 1, items are evicted for lack of slots rather than of bytes, which spoils the simulation.
   double slots_used() const {
@@ -53,21 +56,41 @@ class MiniCache {
   // A key that was evicted. It counts until there have been as many evictions as there are items.
   struct Ghost {
     uint16_t fingerprint = 0;
-    uint16_t serial = 0;
+    uint16_t serial = 0;  // In units of evictions_per_serial().
+  };
+  struct Victim {
+    MiniItem* item = nullptr;
+    double age = 0;
   };
 
   static uint16_t Fingerprint(uint64_t hash) { return static_cast<uint16_t>(hash >> 32) | 1; }
   Ghost& GhostOf(uint64_t hash) { return ghosts_[(hash >> 32) * ghosts_.size() >> 32]; }
+  size_t evictions_per_serial() const { return store_.slots() / 8192 + 1; }
+  uint16_t ghost_serial() const {
+    return static_cast<uint16_t>(evictions_ / evictions_per_serial());
+  }
   bool HasGhost(uint64_t hash);
 
   void SetExpiry(MiniItem& item, MiniTime expiry);
+  double Fills(uint64_t bytes) const {
+    return static_cast<double>(bytes) / static_cast<double>(capacity_ + 1);
+  }
+  double Age(const MiniItem& item) const;
+  void SetStamp(MiniItem& item);
+  void CountHit(MiniItem& item);
+  Victim NextVictim(Segment segment);
   void MakeRoom(uint32_t bytes);
   void AgeOldestItem();
 
+  EvictionPolicy policy_;
   MiniStore store_;
   std::vector<Ghost> ghosts_;
-  uint16_t ghost_serial_ = 0;
-  bool has_evicted_ = false;
+  uint64_t evictions_ = 0;
+  // In fills, as the real cache's AgeClocks.
+  double pressure_clock_ = 0;
+  double warm_clock_ = 0;
+  uint64_t recent_peak_ = 0;
+  Tick now_ = kLongAgo;
   uint64_t capacity_ = 0;
   MiniTime earliest_expiry_ = kMiniNever;  // No item expires before this.
 };

@@ -29,10 +29,11 @@ MiniTime ToMiniTime(int64_t seconds) {
   return static_cast<MiniTime>(std::clamp<int64_t>(seconds, 0, kMiniNever));
 }
 
-MiniTime ExpiryAfter(int64_t ttl, Nanoseconds now) {
-  if (ttl == 0 || ttl >= kMiniNever) return kMiniNever;
-  if (ttl < 0) return 0;
-  return ToMiniTime(std::chrono::round<std::chrono::seconds>(now).count() + ttl);
+std::optional<MiniTime> ExpiryAfter(std::optional<int64_t> ttl, Nanoseconds now) {
+  if (!ttl) return std::nullopt;
+  if (*ttl == 0 || *ttl >= kMiniNever) return kMiniNever;
+  if (*ttl < 0) return 0;
+  return ToMiniTime(std::chrono::round<std::chrono::seconds>(now).count() + *ttl);
 }
 
 std::string AsRatio(double ratio) { return fmt::format("{:.4f}", ratio); }
@@ -63,26 +64,27 @@ void SizingModel::Read(uint64_t hash, bool real_hit, uint32_t footprint, Nanosec
   const double weight = counted ? 1 / ShareUpTo(last_counted_ticket_) : 0;
   if (counted) ++sampled_reads_;
 
-  std::optional<MiniTime> expiry;  // A read does not tell it, but a larger cache may know it.
+  std::optional<MiniCache::Hit> known;  // A read tells little, but a larger cache may know more.
   for (Size& size : sizes_) {
-    if (const std::optional<MiniTime> found = size.cache.Read(hash, real_hit)) {
-      expiry = found;
+    if (const std::optional<MiniCache::Hit> found = size.cache.Read(hash, real_hit)) {
+      known = found;
       continue;
     }
     size.misses += weight;
-    if (real_hit) Store(size.cache, hash, footprint, expiry);
+    // Nothing shows that the client could make an original again, until it is read a second time.
+    if (!real_hit || (known && !known->reusable)) continue;
+    Store(size.cache, hash, footprint, known ? std::optional(known->expiry) : std::nullopt);
   }
 }
 
 void SizingModel::Write(uint64_t hash, uint32_t footprint, std::optional<int64_t> ttl,
                         Nanoseconds now) {
   if (!Admit(hash, now)) return;
-  std::optional<MiniTime> expiry;
-  if (ttl) expiry = ExpiryAfter(*ttl, now);
+  const std::optional<MiniTime> expiry = ExpiryAfter(ttl, now);
   for (Size& size : sizes_) Store(size.cache, hash, footprint, expiry);
 }
 
-void SizingModel::Touch(uint64_t hash, int64_t ttl, Nanoseconds now) {
+void SizingModel::Touch(uint64_t hash, std::optional<int64_t> ttl, Nanoseconds now) {
   if (!Admit(hash, now)) return;
   for (Size& size : sizes_) size.cache.Touch(hash, ExpiryAfter(ttl, now));
 }

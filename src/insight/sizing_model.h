@@ -36,7 +36,7 @@ class SizingModel {
   // Every request for the keys up to last_ticket(). Other keys are ignored.
   void Read(uint64_t hash, bool real_hit, uint32_t footprint, Nanoseconds now);
   void Write(uint64_t hash, uint32_t footprint, std::optional<int64_t> ttl, Nanoseconds now);
-  void Touch(uint64_t hash, int64_t ttl, Nanoseconds now);
+  void Touch(uint64_t hash, std::optional<int64_t> ttl, Nanoseconds now);
   void Delete(uint64_t hash, Nanoseconds now);
 
   // A later flush replaces one that is still to come.

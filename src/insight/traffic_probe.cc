@@ -46,7 +46,7 @@ void TrafficProbe::Simulate(Access access, size_t key_size, uint64_t hash, size_
       models.sizing.Delete(hash, now);
       break;
     case Access::kTouch:
-      if (new_ttl) models.sizing.Touch(hash, *new_ttl, now);
+      models.sizing.Touch(hash, new_ttl, now);
       break;
   }
 }

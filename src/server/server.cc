@@ -29,7 +29,7 @@ void LogListeners(const std::vector<Listener>& listeners) {
 void LogSizeClasses(const Geometry& geometry) {
   for (ClassId id = 1; id <= geometry.last_class(); ++id) {
     LOG(INFO) << fmt::format("slab class {:3}: chunk size {:9} perslab {:7}", id,
-                             geometry.chunk_size(id), geometry.chunks_per_page(id));
+                             geometry.nominal_size(id), geometry.chunks_per_page(id));
   }
 }
 

@@ -7,11 +7,15 @@ namespace {
 
 std::optional<Geometry> GeometryFor(const Options& options) {
   const Options::Given& given = options.given;
-  if (given.slab_sizes) return Geometry::Classic(options.slab_sizes, options.slab_chunk_max);
+  if (given.slab_sizes) {
+    return Geometry::Classic(options.slab_sizes, options.slab_chunk_max)
+        .FittedTo(options.memory_limit);
+  }
   if (!given.slab_growth_factor && !given.slab_min_size && !given.slab_chunk_max)
     return std::nullopt;
   return Geometry::Classic(options.slab_growth_factor, options.slab_min_size,
-                           options.slab_chunk_max);
+                           options.slab_chunk_max)
+      .FittedTo(options.memory_limit);
 }
 
 CacheTuning CacheTuningFor(const Options& options) {

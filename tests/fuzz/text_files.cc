@@ -31,9 +31,9 @@ Result<Invocation> ReadOptions(std::string_view text) {
 Status CheckGeometry(const Geometry& geometry) {
   if (geometry.last_class() > kMaxClassId) return Error{"too many classes"};
   for (ClassId id = 2; id <= geometry.last_class(); ++id) {
-    if (geometry.chunk_size(id) <= geometry.chunk_size(id - 1) ||
+    if (geometry.nominal_size(id) <= geometry.nominal_size(id - 1) ||
         geometry.chunks_per_page(id) == 0) {
-      return Error{fmt::format("class {} has chunks of {} bytes", id, geometry.chunk_size(id))};
+      return Error{fmt::format("class {} has chunks of {} bytes", id, geometry.nominal_size(id))};
     }
   }
   return {};

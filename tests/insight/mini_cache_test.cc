@@ -35,24 +35,28 @@ TEST_F(MiniCacheTest, AnItemThatWasReadOutlivesAScan) {
   EXPECT_FALSE(Has(2));
 }
 
-TEST_F(MiniCacheTest, OnlyAKeyThatReturnsSoonSkipsProbation) {
+TEST_F(MiniCacheTest, OnlyAKeyThatIsRefilledSoonGoesToWarm) {
   Put(1);
   Scan(200);
   Put(2);
   Scan(110);
-  Put(1);
-  Put(2);
+  for (const int key : {1, 2}) {
+    ASSERT_FALSE(Has(key));
+    Put(key);
+  }
   Scan(1000);
   EXPECT_FALSE(Has(1));
   EXPECT_TRUE(Has(2));
 }
 
-TEST_F(MiniCacheTest, OverwritingKeepsAnItemsPlace) {
+TEST_F(MiniCacheTest, OverwritingRenewsAnItemsLife) {
   Put(1);
-  Scan(99);
+  Put(2);
+  Scan(98);
   Put(1);
-  Scan(1);
-  EXPECT_FALSE(Has(1));
+  Scan(50);
+  EXPECT_TRUE(Has(1));
+  EXPECT_FALSE(Has(2));
 }
 
 TEST_F(MiniCacheTest, AnItemThatGrowsPushesOthersOut) {

@@ -93,6 +93,11 @@ class Accessor {
   // calls.
   std::optional<uint64_t> Scan(uint64_t cursor, FunctionRef<ScanVerdict(const ItemView&)> visit);
 
+  // Likewise for the pages of one class, in time that goes with its size alone. An item that moves
+  // to another chunk meanwhile may be met twice, or not at all.
+  std::optional<uint64_t> ScanClass(ClassId class_id, uint64_t cursor,
+                                    FunctionRef<ScanVerdict(const ItemView&)> visit);
+
  private:
   friend class Cache;
 

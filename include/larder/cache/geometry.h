@@ -27,10 +27,17 @@ class Geometry {
   // Pages of 1 MiB and the rising `sizes` of slab_sizes, followed by the largest chunk.
   static Geometry Classic(const std::vector<size_t>& sizes, size_t largest_chunk);
 
+  // The same classes on pages small enough for each class to have many within `memory_limit`. A
+  // class that is too large for those keeps its number and nominal size, but holds only the first
+  // part of each item, and the rest goes into further chunks.
+  Geometry FittedTo(size_t memory_limit) const;
+
   size_t page_size() const { return page_size_; }
   ClassId last_class() const { return static_cast<ClassId>(chunk_sizes_.size() - 1); }
   uint32_t chunk_size(ClassId id) const { return chunk_sizes_[id]; }
-  uint32_t largest_chunk() const { return chunk_sizes_.back(); }
+  // The largest item of the class, which is what users are shown as its chunk size.
+  uint32_t nominal_size(ClassId id) const { return nominal_sizes_[id]; }
+  uint32_t largest_chunk() const { return nominal_sizes_.back(); }
   uint32_t chunks_per_page(ClassId id) const {
     return static_cast<uint32_t>(page_size_ / chunk_size(id));
   }
@@ -52,7 +59,7 @@ class Geometry {
   }
 
   // The most classes that the chunks of one item can be of.
-  size_t classes_per_item() const { return splits_to_fit_ ? 5 : 2; }
+  size_t classes_per_item() const { return classes_per_item_; }
 
   static constexpr size_t kChunkAlignment = 8;
 
@@ -62,7 +69,9 @@ class Geometry {
 
   size_t page_size_;
   bool splits_to_fit_ = false;
-  std::vector<uint32_t> chunk_sizes_;   // By class id.
+  size_t classes_per_item_ = 2;
+  std::vector<uint32_t> chunk_sizes_;  // By class id.
+  std::vector<uint32_t> nominal_sizes_;
   std::vector<ClassId> small_classes_;  // By size, in units of kChunkAlignment.
 };
 

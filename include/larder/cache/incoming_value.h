@@ -44,6 +44,7 @@ class IncomingValue {
 
  private:
   friend class KeyWriter;
+  friend class ValueFiller;
 
   void Reserve(size_t end);
 

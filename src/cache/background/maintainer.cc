@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "cache/core/locked_bin.h"
+
 namespace larder {
 namespace {
 
@@ -17,11 +19,12 @@ constexpr size_t kMovesPerLock = 32;
 
 Nanoseconds Maintainer::Step() {
   engine_.ReadClock();
-  if (HoldToLimit()) return {};
-  if (index_sizer_.resizing() && ResizeIndex(0)) return {};
+  if (engine_.limiter.Step()) return {};
+  if (index_sizer_.resizing() && ResizeIndex(last_item_count_)) return {};
 
   engine_.thread.Count(kNoClass, CacheCounter::kMaintainerRounds);
   const Round round = TendBins();
+  last_item_count_ = round.items;
   if (ResizeIndex(round.items)) return {};
 
   const bool full = engine_.slabs.pages().available() == 0;
@@ -34,32 +37,6 @@ Nanoseconds Maintainer::Step() {
         std::clamp(rest_ * 2, kShortestRest, round.promoting ? kRestWhilePromoting : kLongestRest);
   }
   return rest_;
-}
-
-// Lowers the limit from the top, one page at a time, so that writers always find room below it.
-bool Maintainer::HoldToLimit() {
-  PagePool& pages = engine_.slabs.pages();
-  const size_t target = budget_.PagesWithinLimit();
-  if (target > pages.limit() || pages.high_water() <= target) pages.SetLimit(target);
-  if (pages.high_water() <= target || engine_.thread.now() < no_shrinking_before_) return false;
-
-  if (shrink_cursor_ <= target || shrink_cursor_ > pages.high_water()) {
-    shrink_cursor_ = pages.high_water();
-  }
-  const auto page = static_cast<PageId>(shrink_cursor_ - 1);
-  pages.SetLimit(std::min<size_t>(pages.limit(), page));
-  const bool in_use = engine_.slabs.OwnerOf(page) != nullptr;
-  if (in_use && pages.available() == 0 && engine_.allocator.MakeRoomForPage() &&
-      pages.available() == 0) {
-    return true;
-  }
-  if (engine_.mover.VacatePage(page)) pages.Release(page);
-
-  // What a transfer or the ban on evictions holds is left for a later pass.
-  if (--shrink_cursor_ == target && pages.high_water() > target) {
-    no_shrinking_before_ = engine_.thread.now() + kTicksPerSecond;
-  }
-  return true;
 }
 
 bool Maintainer::ResizeIndex(size_t items) {
@@ -81,12 +58,11 @@ Maintainer::Round Maintainer::TendBins() {
 void Maintainer::TendBin(Bin& bin, Round& round) {
   bool rebalanced = false;
   for (size_t moves = 0; moves < kMovesPerBin;) {
-    LockedBin policy(engine_.segments, bin);
+    LockedBin locked(engine_.segments, bin);
     if (moves == 0) round.items += bin.lru.total_count();
     do {
-      rebalanced = policy.Rebalance();
-      Item* const coldest = bin.lru.oldest(Segment::kCold);
-      if (!rebalanced && (coldest == nullptr || !policy.GiveSecondChance(*coldest))) return;
+      rebalanced = locked.Rebalance();
+      if (!rebalanced && !locked.PromoteAhead()) return;
     } while (++moves % kMovesPerLock != 0);
   }
   (rebalanced ? round.unbalanced : round.promoting) = true;

@@ -10,6 +10,8 @@ namespace {
 // In keys for each chain. Lookups are fastest up to the first, and still good up to the second.
 constexpr double kEarlyLoad = 8;
 constexpr double kHighestLoad = 12;
+// A table that has just doubled has over 4, and one that has just halved under 6.
+constexpr size_t kLowestLoad = 3;
 
 // In overflow buckets for each chain. At the first the table may be due to double; at the second
 // the maintainer has fallen behind, and writers must help.
@@ -24,12 +26,17 @@ constexpr size_t kChainsPerHelp = 16;
 }  // namespace
 
 IndexSizer::Progress IndexSizer::Step(size_t items) {
-  if (!index_.growing()) {
-    if (!GrowthIsDue(items)) return Progress::kIdle;
-    if (!index_.StartGrowth()) return Progress::kNoAddressSpace;
+  if (!index_.resizing()) {
+    if (index_.can_shrink() && items < kLowestLoad * index_.chain_count()) {
+      index_.StartShrinking();
+    } else if (!GrowthIsDue(items)) {
+      return Progress::kIdle;
+    } else if (!index_.StartGrowth()) {
+      return Progress::kNoAddressSpace;
+    }
   }
-  index_.Grow(std::max<size_t>(config_.slots_per_growth_step >> Index::kSlotBitsPerChain, 1));
-  return Progress::kWorked;
+  const size_t chains = config_.slots_per_growth_step >> Index::kSlotBitsPerChain;
+  return index_.Resize(std::max<size_t>(chains, 1)) ? Progress::kWorked : Progress::kIdle;
 }
 
 OUT_OF_LINE bool IndexSizer::NoteOverflow() {
@@ -45,7 +52,7 @@ OUT_OF_LINE bool IndexSizer::NoteOverflow() {
 }
 
 OUT_OF_LINE void IndexSizer::Help() {
-  if (index_.growing() || (MayGrow() && index_.StartGrowth())) index_.Grow(kChainsPerHelp);
+  if (index_.resizing() || (MayGrow() && index_.StartGrowth())) index_.Resize(kChainsPerHelp);
 }
 
 // Without evictions, the larger table must fit in memory that is free.

@@ -19,7 +19,7 @@ class IndexSizer {
   IndexSizer(const CacheConfig& config, Index& index, const Slabs& slabs, Alarm& maintainer_alarm)
       : config_(config), index_(index), slabs_(slabs), maintainer_alarm_(maintainer_alarm) {}
 
-  bool resizing() const { return index_.growing(); }
+  bool resizing() const { return index_.resizing(); }
 
   // For the maintainer: goes on with a resizing, or starts one if it is due with so many items.
   Progress Step(size_t items);

@@ -2,7 +2,7 @@
 #define LARDER_CACHE_CORE_ITEM_STORE_H_
 
 #include "cache/core/index_sizer.h"
-#include "cache/core/locked_bin.h"
+#include "cache/core/segments.h"
 #include "cache/core/slabs.h"
 #include "cache/core/tally.h"
 #include "cache/core/thread_context.h"

@@ -1,63 +1,14 @@
-// How items travel between the segments of a bin. This is S3-FIFO (Yang et al., SOSP 2023):
-//
-//   new ----> hot --unread--> cold --unread--> evicted, and remembered by the history
-//              |read           |read
-//              v               v
-//   remembered ---------> warm --unread since its last pass--> evicted
-//                          ^__|read
-//
-// A hit only raises a count in the item; the move happens when the item reaches the end of its
-// list. Items in temp and noexp stay where they are. In flat mode all others are in cold.
-
 #ifndef LARDER_CACHE_CORE_LOCKED_BIN_H_
 #define LARDER_CACHE_CORE_LOCKED_BIN_H_
 
 #include <cstddef>
 #include <cstdint>
 
-#include "cache/core/memory_budget.h"
-#include "cache/core/slabs.h"
-#include "cache/core/thread_context.h"
-#include "cache/lru/queue_clocks.h"
-#include "larder/cache/config.h"
+#include "cache/core/segments.h"
 
 namespace larder {
 
-constexpr bool IsSetApart(Segment segment) {
-  return segment == Segment::kTemp || segment == Segment::kNoExpiry;
-}
-
-// One thread's way to the LRU lists of all bins.
-class Segments {
- public:
-  Segments(ThreadContext& thread, const CacheConfig& config, Slabs& slabs, QueueClocks& clocks,
-           const MemoryBudget& budget)
-      : thread_(thread), config_(config), slabs_(slabs), clocks_(clocks), budget_(budget) {}
-
-  // The segment for an item with this expiry. A proven one has shown that it is worth keeping.
-  Segment Home(Tick expiry, bool proven) const;
-
-  // Notes a read of an item, whose key the caller has locked.
-  void RecordUse(Item& item);
-
-  uint32_t newest_stamp(Queue queue) const {
-    return clocks_[queue].load(std::memory_order_relaxed);
-  }
-
- private:
-  friend class LockedBin;
-
-  void BumpInFlatList(Item& item);
-
-  ThreadContext& thread_;
-  const CacheConfig& config_;
-  Slabs& slabs_;
-  QueueClocks& clocks_;
-  const MemoryBudget& budget_;
-  ByQueue<size_t> unstamped_bytes_{};
-};
-
-// Applies the policy to one bin, for as long as it holds that bin's lock.
+// Holds a bin's lock, and moves items among its lists.
 class SCOPED_CAPABILITY LockedBin {
  public:
   LockedBin(Segments& segments, Bin& bin) ACQUIRE(bin.lock);
@@ -65,24 +16,23 @@ class SCOPED_CAPABILITY LockedBin {
   LockedBin& operator=(const LockedBin&) = delete;
   ~LockedBin() RELEASE();
 
-  // Puts a detached item in a list, or moves a listed one to the newest end of one.
+  // Each puts an item at the newest end of a list: a detached one, a listed one that is to count
+  // as new, and a listed one whose move the statistics count.
   void Admit(Item& item, Segment segment);
+  void Readmit(Item& item, Segment segment);
   void Move(Item& item, Segment segment);
 
-  // The item next in line in `queue`, or null, and the stamps that have passed since it entered.
-  Item* Oldest(Queue queue) const;
-  uint32_t Age(const Item& item, Queue queue) const;
-  size_t Bytes(Queue queue) const;
+  uint32_t Now(Segment segment) const { return segments_.clocks_.Now(segment); }
 
-  // If the oldest item of a queue was read, moves it on and returns true.
+  // For the oldest item of a list: if it was read, moves it on and returns true.
   bool GiveSecondChance(Item& item);
 
-  // Makes one move toward the segments' limits. False if none is needed.
+  // Makes one move toward the limits that the operator has set. False if none is needed.
   bool Rebalance();
+  // Moves on one item that eviction would soon have to pass over. False if there is none.
+  bool PromoteAhead();
 
  private:
-  Stamp NextStamp(const Item& item, Segment segment);
-  bool HotIsBrief() const;
   bool HotIsTooLarge() const;
   bool ExceedsShare(Segment segment, uint32_t percent) const;
   bool ExceedsAge(Segment segment, double factor) const;

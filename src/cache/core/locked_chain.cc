@@ -36,6 +36,18 @@ void LockedChain::Put(Item& item, Segment segment) {
   LockedBin(store_.segments_, slabs().BinOf(item)).Admit(item, segment);
 }
 
+OUT_OF_LINE WriteResult LockedChain::PutExpired(const ItemShape& shape,
+                                                std::optional<uint64_t> cas) {
+  if (item_ != nullptr) Remove(*item_, Departure::kReplaced);
+  const ClassId class_id = slabs().ClassFor(shape);
+  thread().Count(class_id, CacheCounter::kArrived);
+  thread().Count(class_id, CacheCounter::kExpired);
+  return {.class_id = class_id,
+          .value_size = static_cast<uint32_t>(shape.value_size),
+          .expiry = kLongAgo,
+          .cas = ChooseCas(cas)};
+}
+
 void LockedChain::Resize(uint32_t flags, size_t value_size) {
   CountDeparture(*item_, Departure::kReplaced);
   item_->ResizeSmall(flags, value_size);
@@ -52,7 +64,7 @@ void LockedChain::Remove(Item& item, Departure departure) {
 void LockedKey::ChangeExpiry(Item& item, Tick expiry) {
   const bool sooner = expiry < item.expiry();
   item.set_expiry(expiry);
-  const Segment home = store_.segments_.Home(expiry, /*proven=*/false);
+  const Segment home = store_.segments_.Home(expiry, Segment::kHot);
   const Segment segment = item.segment();
   const bool must_move = home != segment && (IsSetApart(home) || IsSetApart(segment));
   if (!sooner && !must_move) return;

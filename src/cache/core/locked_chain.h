@@ -53,6 +53,9 @@ class LockedChain : public LockedKey {
   bool CanPut() const { return item_ != nullptr || chain_.CanInsert(); }
   void Put(Item& item, Segment segment);
 
+  // Has the effect of putting an item that expires at once, and needs no memory for it.
+  WriteResult PutExpired(const ItemShape& shape, std::optional<uint64_t> cas);
+
   // Gives the key's small item another size, within its class. The value is then undefined.
   void Resize(uint32_t flags, size_t value_size);
 

@@ -20,6 +20,7 @@
 #include "cache/slab/due_pages.h"
 #include "cache/slab/page_pool.h"
 #include "larder/base/mutex.h"
+#include "larder/cache/eviction_policy.h"
 #include "larder/cache/geometry.h"
 
 namespace larder {
@@ -29,6 +30,7 @@ struct alignas(kCacheLineSize) Bin {
       ChunkPool::Tallies tallies)
       : id(bin_id),
         class_id(of_class),
+        size_weight(static_cast<float>(EvictionPolicy::SizeWeight(geometry.chunk_size(class_id)))),
         chunks(pages, id, geometry.chunk_size(class_id), geometry.chunks_per_page(class_id),
                tallies),
         lru(pages.arena(), geometry.chunk_size(class_id)) {}
@@ -36,6 +38,7 @@ struct alignas(kCacheLineSize) Bin {
   SpinLock lock;
   const BinId id;
   const ClassId class_id;
+  const float size_weight;  // Of its small items.
   // After several pages turned out to be pinned, packing pauses, and then tries others.
   Relaxed<Tick> no_packing_before = kLongAgo;
   Relaxed<bool> last_pack_failed = false;

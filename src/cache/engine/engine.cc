@@ -3,6 +3,13 @@
 #include <utility>
 
 namespace larder {
+namespace {
+
+// 256 KiB each, whatever the cache's size.
+constexpr size_t kRecentMissSlots = 65'536;
+constexpr size_t kEvictionSampleSlots = 8192;
+
+}  // namespace
 
 Engine::Engine(CacheConfig settled, Memory memory, const Clock& clock,
                EvictionObserver* eviction_observer)
@@ -14,8 +21,12 @@ Engine::Engine(CacheConfig settled, Memory memory, const Clock& clock,
       index_sizer(config, index, slabs, maintainer_alarm),
       cas(config.keeps_cas),
       history(std::move(memory.history)),
+      policy(kRecentMissSlots, kEvictionSampleSlots),
+      clocks(config.writer_count),
       budget(config, slabs, index, history),
+      planner(config.tuning, slabs, policy, history, clocks, budget, maintainer_alarm),
       sizes(config.tracks_sizes) {
+  planner.FitToLimit();
   slabs.pages().SetLimit(budget.PagesWithinLimit());
   if (config.populate_memory) slabs.pages().Populate();
 }

@@ -8,20 +8,21 @@ ThreadEngine::ThreadEngine(Engine& engine)
     : config(engine.config),
       slabs(engine.slabs),
       index(engine.index),
-      history(engine.history),
       thread(engine.tallies),
-      segments(thread, config, slabs, engine.clocks, engine.budget),
+      segments(thread, config, slabs, engine.policy, engine.history, engine.clocks),
       store(thread, segments,
             {engine.index, slabs, engine.flush, engine.cas, engine.index_sizer, engine.sizes,
              engine.evicted_idle_seconds}),
       sweeper(thread, store, slabs, index, engine.flush),
       mover(thread, store, slabs, index, engine.page_moves),
-      evictor(thread, store, segments, mover,
-              {config, slabs, index, engine.history, engine.budget, engine.maintainer_alarm,
-               engine.observer}),
-      allocator(thread, config, slabs, engine.budget, sweeper, mover, evictor),
+      evictor(
+          thread, store, segments, mover,
+          {config, slabs, index, engine.planner, engine.policy, engine.history, engine.observer}),
+      allocator(thread, config, slabs, engine.budget, engine.clocks, sweeper, mover, evictor),
+      limiter(thread, slabs, engine.budget, allocator, mover, engine.limiter),
       timeline_(engine.timeline),
-      flush_(engine.flush) {
+      flush_(engine.flush),
+      join_locks_(engine.join_locks) {
   ReadClock();
 }
 

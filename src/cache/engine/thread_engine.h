@@ -1,13 +1,18 @@
 #ifndef LARDER_CACHE_ENGINE_THREAD_ENGINE_H_
 #define LARDER_CACHE_ENGINE_THREAD_ENGINE_H_
 
+#include <cstdint>
+#include <span>
+
 #include "cache/core/item_store.h"
-#include "cache/core/locked_bin.h"
+#include "cache/core/segments.h"
 #include "cache/core/thread_context.h"
 #include "cache/reclaim/allocator.h"
 #include "cache/reclaim/evictor.h"
+#include "cache/reclaim/memory_limiter.h"
 #include "cache/reclaim/page_mover.h"
 #include "cache/reclaim/sweeper.h"
+#include "larder/base/fair_mutex.h"
 
 namespace larder {
 
@@ -24,10 +29,12 @@ class ThreadEngine {
     flush_.ApplyIfDue(thread.now());
   }
 
+  // See LargeItemBuilder.
+  FairMutex& JoinLockFor(uint64_t hash) const { return join_locks_[hash % join_locks_.size()]; }
+
   const CacheConfig& config;
   Slabs& slabs;
   const Index& index;
-  const EvictionHistory& history;
 
   ThreadContext thread;
   Segments segments;
@@ -36,10 +43,12 @@ class ThreadEngine {
   PageMover mover;
   Evictor evictor;
   Allocator allocator;
+  MemoryLimiter limiter;
 
  private:
   const Timeline& timeline_;
   FlushSchedule& flush_;
+  const std::span<FairMutex> join_locks_;
 };
 
 }  // namespace larder

@@ -27,12 +27,14 @@ BucketTable::BucketTable(Mapping memory, int bits, size_t overflow_allowance)
     : memory_(std::move(memory)), bits_(bits), overflow_allowance_(overflow_allowance) {}
 
 uint32_t BucketTable::TakeOverflow(size_t stripe) {
-  const uint32_t index = free_overflow_[stripe];
+  uint32_t index = free_overflow_[stripe];
   if (index == 0) {
-    return static_cast<uint32_t>(chain_count()) +
-           overflow_used_.fetch_add(1, std::memory_order_relaxed);
+    index = static_cast<uint32_t>(chain_count()) +
+            overflow_used_.fetch_add(1, std::memory_order_relaxed);
+    (*this)[index].set_size(0);
+  } else {
+    free_overflow_[stripe] = (*this)[index].overflow();
   }
-  free_overflow_[stripe] = (*this)[index].overflow();
   (*this)[index].set_overflow(0);
   return index;
 }
@@ -43,6 +45,17 @@ void BucketTable::GiveOverflow(size_t stripe, uint32_t index) {
 
 void BucketTable::ReleaseChains(size_t begin, size_t end) const {
   memory_.Release(begin * sizeof(Bucket), (end - begin) * sizeof(Bucket));
+}
+
+void BucketTable::Retire() {
+  memory_.Release(0, memory_.size());
+  overflow_used_ = 0;
+  free_overflow_ = {};
+}
+
+void Chain::Clear() {
+  first_->set_size(0);
+  first_->set_overflow(0);
 }
 
 bool Chain::CanInsert() const {
@@ -63,6 +76,14 @@ bool Chain::Insert(uint64_t hash, Link link) {
   bucket->set_link(slot, link);
   bucket->set_size(slot + 1);
   return grew;
+}
+
+void Chain::InsertAllOf(const Chain& other) {
+  for (const Bucket* bucket = other.first_; bucket != nullptr; bucket = other.After(*bucket)) {
+    for (unsigned slot = 0; slot < bucket->size(); ++slot) {
+      Insert(bucket->tag(slot), bucket->link(slot));
+    }
+  }
 }
 
 void Chain::Erase(Link link) {

@@ -44,9 +44,15 @@ class BucketTable {
   uint32_t TakeOverflow(size_t stripe);
   void GiveOverflow(size_t stripe, uint32_t index);
 
-  // Returns the memory of buckets that will not be used again.
+  // Whether a larger table may bring a chain of this size, while every stripe adds a bucket.
+  bool HasRoomFor(size_t links) const {
+    return overflow_used() + links / Bucket::kSlots + kStripeCount <= 2 * overflow_allowance_;
+  }
+
+  // Each returns the memory of buckets that are out of use. A retired table can be used anew, if
+  // each chain is cleared first.
   void ReleaseChains(size_t begin, size_t end) const;
-  void ReleaseAll() const { memory_.Release(0, memory_.size()); }
+  void Retire();
 
  private:
   const Mapping memory_;
@@ -90,9 +96,13 @@ class Chain {
     for (size_t position = size(); position-- > 0;) visit(LinkAt(position));
   }
 
+  size_t size() const;
+  void Clear();
+
   bool CanInsert() const;
   // Returns whether the table's overflow area grew.
   bool Insert(uint64_t hash, Link link);
+  void InsertAllOf(const Chain& other);
 
   // The chain must hold the link.
   void Erase(Link link);
@@ -104,7 +114,6 @@ class Chain {
     unsigned index;
   };
 
-  size_t size() const;
   Link LinkAt(size_t position) const;
   Bucket& Last() const;
   Slot SlotOf(Link link) const;

@@ -23,10 +23,9 @@ std::unique_ptr<BucketTable> Index::FirstTable(int hash_power, bool grows, size_
 }
 
 Index::Index(std::unique_ptr<BucketTable> first_table, const Arena& arena, KeyHasher hasher)
-    : arena_(arena), hasher_(hasher) {
-  const auto bits = static_cast<uint64_t>(std::countr_zero(first_table->chain_count()));
-  tables_[bits] = std::move(first_table);
-  progress_ = bits << kBitsShift;
+    : arena_(arena), hasher_(hasher), first_bits_(std::countr_zero(first_table->chain_count())) {
+  tables_[first_bits_] = std::move(first_table);
+  progress_ = static_cast<uint64_t>(first_bits_) << kBitsShift;
 }
 
 std::optional<uint64_t> Index::NextChain(uint64_t hash) const {
@@ -72,22 +71,34 @@ void Index::PrefetchAllKeys(const Chain& chain) const {
 }
 
 bool Index::StartGrowth() {
-  const LockGuard guard(growth_mutex_);
-  if (growing() || !can_grow()) return true;
+  const LockGuard guard(resize_mutex_);
+  if (resizing() || !can_grow()) return true;
   const int bits = CurrentBits() + 1;
-  tables_[bits] = BucketTable::Create(bits, kOverflowPerChain << bits);
+  if (tables_[bits] == nullptr)
+    tables_[bits] = BucketTable::Create(bits, kOverflowPerChain << bits);
   if (tables_[bits] == nullptr) return false;
   progress_ |= kGrowing;
   return true;
 }
 
-void Index::Grow(size_t chains) {
-  if (!growth_mutex_.TryLock()) return;
-  const LockGuard guard(growth_mutex_, std::adopt_lock);
-  if (!growing()) return;
+void Index::StartShrinking() {
+  const LockGuard guard(resize_mutex_);
+  if (resizing() || !can_shrink()) return;
+  const int bits = CurrentBits() - 1;
+  progress_ = static_cast<uint64_t>(bits) << kBitsShift | kShrinking | tables_[bits]->chain_count();
+}
 
+bool Index::Resize(size_t chains) {
+  if (!resize_mutex_.TryLock()) return true;
+  const LockGuard guard(resize_mutex_, std::adopt_lock);
+  if ((progress_ & kShrinking) != 0) return Shrink(chains);
+  if (growing()) Grow(chains);
+  return true;
+}
+
+void Index::Grow(size_t chains) {
   const int bits = CurrentBits();
-  const BucketTable& old_table = *tables_[bits];
+  BucketTable& old_table = *tables_[bits];
   const size_t begin = progress_ & kCursorMask;
   const size_t end = std::min(begin + chains, old_table.chain_count());
   for (size_t number = begin; number < end; ++number) {
@@ -97,11 +108,30 @@ void Index::Grow(size_t chains) {
 
   if (end == old_table.chain_count()) {
     progress_ = static_cast<uint64_t>(bits + 1) << kBitsShift;
-    old_table.ReleaseAll();
+    old_table.Retire();
   } else {
     old_table.ReleaseChains(RoundDown(begin, kChainsPerHugePage),
                             RoundDown(end, kChainsPerHugePage));
   }
+}
+
+bool Index::Shrink(size_t chains) {
+  const int bits = CurrentBits();
+  BucketTable& old_table = *tables_[bits + 1];
+  const size_t end = progress_ & kCursorMask;
+  size_t cursor = end;
+  while (cursor > 0 && end - cursor < chains && Merge(bits, cursor - 1)) --cursor;
+
+  if (cursor == 0) {
+    progress_ = static_cast<uint64_t>(bits) << kBitsShift;
+    old_table.Retire();
+  } else {
+    const size_t unreleased =
+        std::min(RoundUp(2 * end, kChainsPerHugePage), old_table.chain_count());
+    old_table.ReleaseChains(std::min(RoundUp(2 * cursor, kChainsPerHugePage), unreleased),
+                            unreleased);
+  }
+  return cursor < end;
 }
 
 void Index::Split(int bits, size_t chain_number) {
@@ -110,7 +140,7 @@ void Index::Split(int bits, size_t chain_number) {
   std::array halves = {Chain(table, table[2 * chain_number], StripeOf(first_hash)),
                        Chain(table, table[2 * chain_number + 1], StripeOf(first_hash))};
   // The first write may fault a huge page in, which is too slow to do under the lock.
-  halves[0].set_generation(0);
+  for (Chain& half : halves) half.Clear();
 
   const LockGuard guard(StripeFor(first_hash).lock);
   const Chain old_chain = Locate(first_hash);
@@ -122,6 +152,25 @@ void Index::Split(int bits, size_t chain_number) {
   progress_.fetch_add(1, std::memory_order_release);
 }
 
+bool Index::Merge(int bits, size_t chain_number) {
+  const uint64_t first_hash = chain_number << (64 - bits);
+  BucketTable& table = *tables_[bits];
+  Chain whole(table, table[chain_number], StripeOf(first_hash));
+  whole.Clear();
+
+  const LockGuard guard(StripeFor(first_hash).lock);
+  const Chain low = Locate(first_hash);
+  const Chain high = Locate(first_hash | uint64_t{1} << (63 - bits));
+  // Flushed items must not share a chain with live ones.
+  if (!low.empty() && !high.empty() && low.generation() != high.generation()) return false;
+  if (!table.HasRoomFor(low.size() + high.size())) return false;
+  whole.set_generation(low.empty() ? high.generation() : low.generation());
+  whole.InsertAllOf(low);
+  whole.InsertAllOf(high);
+  progress_.fetch_sub(1, std::memory_order_release);
+  return true;
+}
+
 double Index::overflow_ratio() const {
   const BucketTable& table = *tables_[CurrentBits()];
   return static_cast<double>(table.overflow_used()) / static_cast<double>(table.chain_count());
@@ -131,8 +180,8 @@ size_t Index::resident_bytes() const {
   const uint64_t progress = progress_.load();
   const size_t bits = progress >> kBitsShift;
   size_t buckets = tables_[bits]->chain_count() + tables_[bits]->overflow_used();
-  if ((progress & kGrowing) != 0) {
-    // Each chain that moved has become two.
+  if ((progress & (kGrowing | kShrinking)) != 0) {
+    // Each chain below the cursor is two.
     buckets += (progress & kCursorMask) + tables_[bits + 1]->overflow_used();
   }
   return buckets * sizeof(Bucket);

@@ -1,9 +1,9 @@
 // The hash table from keys to items, and the locks of the keys.
 //
-// It doubles chain by chain, in order: chains below a cursor are in the larger table. The cursor
-// passes a chain only under that chain's stripe lock, so a holder of the lock always finds a key
-// where Locate says. A table that was outgrown keeps its addresses, as zeros, so that prefetching
-// needs no lock.
+// It doubles chain by chain, in order, and halves in the opposite order: chains below a cursor are
+// in the larger table. The cursor passes a chain only under that chain's stripe lock, so a holder
+// of the lock always finds a key where Locate says. A table that is out of use keeps its addresses,
+// so that prefetching needs no lock.
 
 #ifndef LARDER_CACHE_INDEX_INDEX_H_
 #define LARDER_CACHE_INDEX_INDEX_H_
@@ -50,6 +50,8 @@ class Index {
     return {table, table[hash >> (64 - bits)], StripeOf(hash)};
   }
 
+  // Whether no lower hash is in the same chain. Needs the stripe's lock.
+  bool StartsChain(uint64_t hash) const { return hash << BitsFor(hash) == 0; }
   // The lowest hash of the next chain, or nothing after the last. Needs the stripe's lock.
   std::optional<uint64_t> NextChain(uint64_t hash) const;
 
@@ -72,12 +74,16 @@ class Index {
   bool SeemsToLack(uint64_t hash) const;
   void PrefetchAllKeys(const Chain& chain) const;
 
-  // Starts to double, unless that is under way. False if there is no address space for it.
+  // Each does nothing during a resizing. The first fails if there is no address space for it.
   bool StartGrowth();
-  // Moves up to `chains` chains. Returns at once if another thread is doing so.
-  void Grow(size_t chains);
+  void StartShrinking();
+  // Moves up to `chains` chains. Returns at once if another thread is doing so. False if it has to
+  // wait for items to leave.
+  bool Resize(size_t chains);
 
   bool growing() const { return (progress_.load() & kGrowing) != 0; }
+  bool resizing() const { return (progress_.load() & (kGrowing | kShrinking)) != 0; }
+  bool can_shrink() const { return CurrentBits() > first_bits_; }
   bool can_grow() const { return CurrentBits() < kMaxBits; }
   int hash_power() const { return CurrentBits() + (growing() ? 1 : 0) + kSlotBitsPerChain; }
   size_t chain_count() const { return size_t{1} << CurrentBits(); }
@@ -88,10 +94,12 @@ class Index {
  private:
   static constexpr int kMaxBits = 29;
 
-  // `progress_` holds the bits of the current table, whether it is growing, and the cursor.
+  // `progress_` holds the bits of the current table (the smaller of two), the direction, and the
+  // cursor.
   static constexpr int kBitsShift = 56;
   static constexpr uint64_t kGrowing = uint64_t{1} << 55;
-  static constexpr uint64_t kCursorMask = kGrowing - 1;
+  static constexpr uint64_t kShrinking = uint64_t{1} << 54;
+  static constexpr uint64_t kCursorMask = kShrinking - 1;
 
   int CurrentBits() const { return static_cast<int>(progress_.load() >> kBitsShift); }
   int BitsFor(uint64_t hash) const {
@@ -99,13 +107,17 @@ class Index {
     const auto bits = static_cast<int>(progress >> kBitsShift);
     return hash >> (64 - bits) < (progress & kCursorMask) ? bits + 1 : bits;
   }
-  void Split(int bits, size_t chain_number) REQUIRES(growth_mutex_);
+  void Grow(size_t chains) REQUIRES(resize_mutex_);
+  bool Shrink(size_t chains) REQUIRES(resize_mutex_);
+  void Split(int bits, size_t chain_number) REQUIRES(resize_mutex_);
+  bool Merge(int bits, size_t chain_number) REQUIRES(resize_mutex_);
 
   const Arena arena_;
   const KeyHasher hasher_;
+  const int first_bits_;
   std::atomic<uint64_t> progress_;
   std::array<std::unique_ptr<BucketTable>, kMaxBits + 1> tables_;  // By bits.
-  alignas(kCacheLineSize) Mutex growth_mutex_;
+  alignas(kCacheLineSize) Mutex resize_mutex_;
   std::array<Stripe, kStripeCount> stripes_;
 };
 

@@ -23,7 +23,7 @@ enum class ChunkState : uint8_t {
   kPiece,
 };
 
-// When an item entered its list, on a clock that runs with the bytes entering such lists. It wraps.
+// The low bits of the time at which an item entered its list, on one of the AgeClocks.
 using Stamp = uint16_t;
 inline constexpr int kStampBits = 13;
 inline constexpr Stamp kStampMask = (1 << kStampBits) - 1;

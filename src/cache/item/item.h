@@ -145,6 +145,10 @@ class Item : public Chunk {
   // Raised under the stripe lock and lowered under the bin's. An update may be lost, harmlessly.
   uint8_t hits() const { return hits_; }
   void set_hits(uint8_t hits) { hits_ = std::min(hits, kMaxHits); }
+  // For a use that is not a read.
+  void MarkInUse() {
+    if (hits_ == 0) hits_ = 1;
+  }
 
  private:
   static constexpr uint8_t kLarge = 1;

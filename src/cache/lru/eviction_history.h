@@ -10,7 +10,7 @@
 
 namespace larder {
 
-// Fingerprints of the keys that were lately evicted. A key that returns while it is still
+// Fingerprints of the keys that were lately evicted. A key that is refilled while it is still
 // remembered has proved useful after all.
 //
 // Each word is a queue of four 16-bit fingerprints. There is no lock: a race loses or invents a
@@ -38,6 +38,7 @@ class EvictionHistory {
   // forgets, so small changes are ignored.
   bool Fit(size_t keys);
 
+  size_t key_count() const { return word_count_ * kKeysPerWord; }
   size_t resident_bytes() const { return word_count_ * sizeof(Word); }
 
  private:

@@ -16,10 +16,11 @@ class SegmentedLru {
  public:
   SegmentedLru(const Arena& arena, uint32_t chunk_size) : arena_(arena), chunk_size_(chunk_size) {}
 
-  void PushNewest(Item& item, Segment segment, Stamp stamp) {
+  void PushNewest(Item& item, Segment segment, uint32_t now) {
     List& list = ListOf(segment);
+    list.last_push = now;
     const Link link = arena_.LinkTo(&item);
-    item.set_segment(segment, stamp);
+    item.set_segment(segment, static_cast<Stamp>(now));
     item.set_next(kNoLink);
     item.set_previous(list.newest);
     PointForward(list, list.newest, link);
@@ -38,9 +39,9 @@ class SegmentedLru {
     list.bytes -= Weight(item);
   }
 
-  void MoveToNewest(Item& item, Segment segment, Stamp stamp) {
+  void MoveToNewest(Item& item, Segment segment, uint32_t now) {
     Remove(item);
-    PushNewest(item, segment, stamp);
+    PushNewest(item, segment, now);
   }
 
   // Points the neighbours of an item at `copy`, which has its links.
@@ -65,6 +66,14 @@ class SegmentedLru {
     return total;
   }
 
+  // The stamps that have passed since the item entered its list. Counting from the list's last push
+  // keeps this right however long the list has been idle, although the item's own stamp wraps.
+  uint32_t Age(const Item& item, uint32_t now) const {
+    const uint32_t last_push = ListOf(item.segment()).last_push;
+    return now - last_push + ((last_push - item.stamp()) & kStampMask);
+  }
+  uint32_t IdleTime(Segment segment, uint32_t now) const { return now - ListOf(segment).last_push; }
+
   // The memory that evicting the item would free, near enough.
   size_t Weight(const Item& item) const { return item.large() ? item.shape().size() : chunk_size_; }
 
@@ -74,6 +83,7 @@ class SegmentedLru {
     Link newest = kNoLink;
     size_t count = 0;
     size_t bytes = 0;
+    uint32_t last_push = 0;
   };
 
   List& ListOf(Segment segment) { return lists_[static_cast<size_t>(segment)]; }

@@ -13,8 +13,6 @@
 namespace larder {
 namespace {
 
-constexpr size_t kChainsPerScan = 4;
-
 CacheCounter HitsTo(Segment segment) {
   return static_cast<CacheCounter>(static_cast<int>(CacheCounter::kHitsToHot) +
                                    static_cast<int>(segment));
@@ -59,7 +57,7 @@ HOT_PATH void Accessor::PrefetchBuckets(std::span<UpcomingKey> keys) const {
   for (UpcomingKey& key : keys) {
     key.hash = index.Hash(key.text);
     key.bucket = &index.PrefetchBucket(key.hash);
-    if (key.will_store) engine_->history.Prefetch(key.hash);
+    if (key.will_store) engine_->segments.PrefetchPlace(key.hash);
   }
 }
 
@@ -105,6 +103,7 @@ OUT_OF_LINE void Accessor::OnMiss(const HashedKey& key, bool found_dead, bool to
     const LockedChain removes_it(engine_->store, key, LockedChain::Scope::kKeyOnly);
     last_miss_ = CauseOfMiss(removes_it);
   }
+  engine_->segments.RecordMiss(key.hash);
   CountMiss(engine_->thread, last_miss_, touches);
 }
 
@@ -133,25 +132,6 @@ bool Accessor::Inspect(const HashedKey& key, FunctionRef<void(const ItemView&)> 
   }
   on_hit(engine_->slabs.View(*chain.item()));
   return true;
-}
-
-std::optional<uint64_t> Accessor::Scan(uint64_t cursor,
-                                       FunctionRef<ScanVerdict(const ItemView&)> visit) {
-  const Index& index = engine_->index;
-  std::optional<uint64_t> hash = cursor;
-  for (size_t chains = 0; hash && chains < kChainsPerScan; ++chains) {
-    LockedChain chain(engine_->store, *hash);
-    hash = index.NextChain(*hash);
-    if (hash) index.PrefetchAllKeys(index.Locate(*hash));
-    chain.ForEachItem([&](Item& item) {
-      if (item.ExpiredAt(engine_->thread.now())) {
-        chain.Remove(item, Departure::kExpired);
-      } else if (visit(engine_->slabs.View(item)) == ScanVerdict::kDelete) {
-        chain.Remove(item, Departure::kDeleted);
-      }
-    });
-  }
-  return hash;
 }
 
 }  // namespace larder

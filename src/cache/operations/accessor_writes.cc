@@ -32,6 +32,10 @@ WriteResult NoMemory(const ThreadContext& thread, const KeyWriter& writer) {
   return {WriteStatus::kNoMemory};
 }
 
+ItemShape ShapeOf(const HashedKey& key, uint32_t flags, const ValueSource& value) {
+  return {key.text.size(), flags != 0, value.size()};
+}
+
 bool ComparesCas(const StoreOptions& options) {
   return options.expected_cas && options.mode != StoreMode::kAdd;
 }
@@ -66,6 +70,7 @@ Contents ContentsFor(const StoreOptions& options, const ValueSource& value, cons
         options.mode == StoreMode::kAppend ? Contents::Join::kAfter : Contents::Join::kBefore;
     contents.flags = old->flags();
     contents.expiry = old->expiry();
+    contents.shows_use = true;
   } else if (options.expected_cas && *options.expected_cas != old->cas()) {
     contents.expiry = old->expiry();
     contents.marks.stale = true;
@@ -117,7 +122,7 @@ uint64_t Apply(const ArithmeticOptions& options, uint64_t number) {
 
 // Keeps the item from being evicted to make room for its own next value.
 void Protect(Item* item) {
-  if (item != nullptr && item->hits() == 0) item->set_hits(1);
+  if (item != nullptr) item->MarkInUse();
 }
 
 }  // namespace
@@ -145,13 +150,16 @@ HOT_PATH WriteResult Accessor::Store(const HashedKey& key, const StoreOptions& o
   if (!Fits(key.text.size(), options.flags, value.size())) return RefuseTooLarge(key, options);
   const ThreadContext& thread = engine_->thread;
   const auto refuse = [&](WriteStatus status) {
-    const ItemShape shape{key.text.size(), options.flags != 0, value.size()};
+    const ItemShape shape = ShapeOf(key, options.flags, value);
     CountStore(thread, options, engine_->slabs.ClassFor(shape), status);
     return WriteResult{status};
   };
 
+  // In a full cache, an item that has expired already is not worth another's place.
+  const bool pointless = options.expiry <= thread.now() && engine_->slabs.pages().available() == 0;
   KeyWriter writer(*engine_, key);
-  if (value.incoming == nullptr && CheckPrecondition(options, nullptr) == WriteStatus::kDone) {
+  if (!pointless && value.incoming == nullptr &&
+      CheckPrecondition(options, nullptr) == WriteStatus::kDone) {
     writer.PrepareFor(options.flags, value.size());
   }
   do {
@@ -165,6 +173,11 @@ HOT_PATH WriteResult Accessor::Store(const HashedKey& key, const StoreOptions& o
     if (contents.join != Contents::Join::kNone &&
         !Fits(key.text.size(), contents.flags, value.size() + old->value_size())) {
       return refuse(WriteStatus::kAlreadyExists);
+    }
+    if (pointless && contents.expiry <= thread.now() && !options.fills_miss) [[unlikely]] {
+      const WriteResult result = chain.PutExpired(ShapeOf(key, options.flags, value), contents.cas);
+      CountStore(thread, options, result.class_id, result.status);
+      return result;
     }
     if (writer.TryWrite(chain, contents)) {
       if (options.fills_miss) chain.item()->set_fetched(!options.leaves_unused);
@@ -232,6 +245,7 @@ WriteResult Accessor::Adjust(const HashedKey& key, const ArithmeticOptions& opti
       contents.flags = old->flags();
       contents.expiry = options.new_expiry.value_or(old->expiry());
       contents.marks = old->marks();
+      contents.shows_use = true;
     } else if (options.expiry_if_created) {
       contents.expiry = *options.expiry_if_created;
       contents.marks = options.marks_if_created;
@@ -271,13 +285,14 @@ void Accessor::AllowEvictions() { engine_->evictor.LiftRestrictions(); }
 WriteStatus Accessor::Restore(const HashedKey& key, const ItemAttributes& attributes,
                               ValueSource value) {
   if (!Fits(key.text.size(), attributes.flags, value.size())) return WriteStatus::kTooLarge;
+  // Hot and cold are not told apart in a snapshot, and an original must not pass for a refill.
   const Contents contents{.value = value,
                           .flags = attributes.flags,
                           .expiry = attributes.expiry,
                           .marks = attributes.marks,
                           // Zero comes from a cache that kept no CAS values.
                           .cas = attributes.cas != 0 ? std::optional(attributes.cas) : std::nullopt,
-                          .proven = attributes.proven};
+                          .segment = attributes.proven ? Segment::kWarm : Segment::kHot};
   KeyWriter writer(*engine_, key);
   do {
     LockedChain chain(engine_->store, key);

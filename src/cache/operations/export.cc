@@ -1,42 +1,31 @@
 #include "cache/operations/export.h"
 
-#include <initializer_list>
+#include <utility>
 #include <vector>
 
 namespace larder {
 namespace {
 
-// The items of one queue that were, or were not, read since they entered it.
-struct Tier {
-  Queue queue;
-  std::initializer_list<Segment> segments;
-  bool read;
-};
-
-// The oldest item of each list in the tier.
-std::vector<Item*> StartingPoints(const Slabs& slabs, const Tier& tier) {
+// The oldest item of each bin's list.
+std::vector<Item*> StartingPoints(const Slabs& slabs, Segment segment) {
   std::vector<Item*> items;
-  for (const Segment segment : tier.segments) {
-    for (const auto& bin : slabs.bins()) {
-      const LockGuard guard(bin->lock);
-      if (Item* oldest = bin->lru.oldest(segment)) items.push_back(oldest);
-    }
+  for (const auto& bin : slabs.bins()) {
+    const LockGuard guard(bin->lock);
+    if (Item* oldest = bin->lru.oldest(segment)) items.push_back(oldest);
   }
   return items;
 }
 
 // Merges the lists of all bins by age.
-bool ExportTier(Slabs& slabs, const Segments& segments, Tick now, const Tier& tier,
-                FunctionRef<bool(const ItemView&)> visit) {
-  const uint32_t newest_stamp = segments.newest_stamp(tier.queue);
-  std::vector<Item*> cursors = StartingPoints(slabs, tier);
+bool ForEachByAge(const Slabs& slabs, Segment segment, uint32_t newest_stamp,
+                  FunctionRef<bool(Item&)> visit) {
+  std::vector<Item*> cursors = StartingPoints(slabs, segment);
   for (uint32_t age = kStampMask + 1; age-- > 0;) {
     for (Item*& cursor : cursors) {
       while (cursor != nullptr && ((newest_stamp - cursor->stamp()) & kStampMask) >= age) {
         Item& item = *std::exchange(cursor, slabs.arena().AtOrNull<Item>(cursor->next()));
         __builtin_prefetch(cursor);
-        if ((item.hits() > 0) != tier.read || item.ExpiredAt(now)) continue;
-        if (!visit(slabs.View(item))) return false;
+        if (!visit(item)) return false;
       }
     }
   }
@@ -45,15 +34,15 @@ bool ExportTier(Slabs& slabs, const Segments& segments, Tick now, const Tier& ti
 
 }  // namespace
 
-void ExportItems(Slabs& slabs, const Segments& segments, Tick now,
+void ExportItems(Slabs& slabs, const AgeClocks& clocks, Tick now,
                  FunctionRef<bool(const ItemView&)> visit) {
+  using enum Segment;
   for (const bool read : {false, true}) {
-    if (!ExportTier(slabs, segments, now, {Queue::kTemp, {Segment::kTemp}, read}, visit) ||
-        !ExportTier(slabs, segments, now,
-                    {Queue::kProbation, {Segment::kCold, Segment::kHot}, read}, visit) ||
-        !ExportTier(slabs, segments, now, {Queue::kWarm, {Segment::kWarm}, read}, visit) ||
-        !ExportTier(slabs, segments, now, {Queue::kNoExpiry, {Segment::kNoExpiry}, read}, visit)) {
-      return;
+    const auto visit_if_in_tier = [&](Item& item) {
+      return (item.hits() > 0) != read || item.ExpiredAt(now) || visit(slabs.View(item));
+    };
+    for (const Segment segment : {kTemp, kCold, kHot, kWarm, kNoExpiry}) {
+      if (!ForEachByAge(slabs, segment, clocks.Now(segment), visit_if_in_tier)) return;
     }
   }
 }

@@ -2,46 +2,21 @@
 
 #include <utility>
 
-#include "cache/core/locked_bin.h"
+#include "cache/operations/value_filler.h"
 #include "larder/base/copy_bytes.h"
 #include "larder/base/inlining.h"
 
 namespace larder {
 namespace {
 
-// Fills an item's value from front to back.
-class ValueFiller {
- public:
-  ValueFiller(const Arena& arena, Item& item)
-      : arena_(arena),
-        unfilled_(item.first_value_part()),
-        next_(item.large() ? item.large_part().first_piece : kNoLink) {}
-
-  void Append(std::span<const char> bytes) {
-    while (bytes.size() > unfilled_.size()) {
-      CopyBytes(bytes.first(unfilled_.size()), unfilled_.data());
-      bytes = bytes.subspan(unfilled_.size());
-      auto& piece = arena_.At<Piece>(next_);
-      unfilled_ = piece.bytes();
-      next_ = piece.next();
-    }
-    CopyBytes(bytes, unfilled_.data());
-    unfilled_ = unfilled_.subspan(bytes.size());
-  }
-  void AppendValueOf(Item& item) {
-    ForEachValuePart(arena_, item, [this](std::span<char> part) { Append(part); });
-  }
-
- private:
-  const Arena& arena_;
-  std::span<char> unfilled_;
-  Link next_;
-};
+// A client has been told to fetch the value anew, so the next store is no original.
+bool AwaitsRefill(const Item& item) { return item.marks().win_sent; }
 
 }  // namespace
 
 void KeyWriter::PrepareFor(uint32_t flags, size_t value_size) {
   if (!engine_.allocator.must_evict() || !engine_.index.SeemsToLack(key_.hash)) return;
+  if (engine_.slabs.IsLarge({key_.text.size(), flags != 0, value_size})) return;
   spare_ = engine_.allocator.AllocateItem(key_, flags, value_size, Effort::kMakeRoom);
 }
 
@@ -60,22 +35,21 @@ bool KeyWriter::TryWrite(LockedChain& chain, const Contents& contents) {
 
   Describe(chain, *item, contents);
   item->set_expiry(contents.expiry);
-  item->set_hits(old != nullptr ? old->hits() : 0);
-  const bool proven = contents.proven || (old != nullptr ? old->segment() == Segment::kWarm
-                                                         : engine_.history.Remembers(key_.hash));
-  chain.Put(*item.release(), engine_.segments.Home(contents.expiry, proven));
+  const Segment segment = engine_.segments.Home(contents.expiry, Place(*item, old, contents));
+  chain.Put(*item.release(), segment);
   return true;
 }
 
 OUT_OF_LINE bool KeyWriter::MakeRoom() {
   if (hopeless_) return false;
   spare_.reset();
+  if (large_builder_ != nullptr) return large_builder_->Build();
   spare_ = engine_.allocator.AllocateItem(key_, flags_, shape_.value_size, Effort::kMakeRoom);
   return spare_ != nullptr;
 }
 
-// Small values are read under the key's lock, so one can be replaced where it lies. That touches
-// neither the allocator nor a list.
+// Small values are read under the key's lock, so one can be replaced where it lies. That spares the
+// allocator, and mostly the lists too.
 bool KeyWriter::TryOverwrite(LockedChain& chain, const Contents& contents) const {
   const Slabs& slabs = engine_.slabs;
   Item& item = *chain.item();
@@ -85,11 +59,29 @@ bool KeyWriter::TryOverwrite(LockedChain& chain, const Contents& contents) const
   }
   chain.Resize(contents.flags, shape_.value_size);
   CopyBytes(contents.value.bytes, item.first_value_part().data());
+  if (!AwaitsRefill(item)) engine_.segments.Renew(item);
+  if (contents.shows_use) item.MarkInUse();
   Describe(chain, item, contents);
   chain.ChangeExpiry(item, contents.expiry);
-  // It has kept its place, which may be next in line for eviction.
-  if (item.hits() == 0 && item.segment() != Segment::kHot) item.set_hits(1);
   return true;
+}
+
+// Gives a new item its hits, and returns the segment that it deserves.
+Segment KeyWriter::Place(Item& item, const Item* old, const Contents& contents) const {
+  Segment segment = Segment::kHot;
+  item.set_hits(0);
+  if (contents.segment) {
+    segment = *contents.segment;
+  } else if (old == nullptr) {
+    segment = engine_.segments.Place(key_.hash);
+  } else if (const Segment from = old->segment(); AwaitsRefill(*old) && !IsSetApart(from)) {
+    segment = from;
+    item.set_hits(old->hits());
+  } else {
+    item.set_hits(EvictionPolicy::HitsAfterRewrite(from, old->hits()));
+  }
+  if (contents.shows_use) item.MarkInUse();
+  return segment;
 }
 
 NewItem KeyWriter::Build(const Contents& contents, Item* old) {
@@ -99,22 +91,28 @@ NewItem KeyWriter::Build(const Contents& contents, Item* old) {
     return NewItem(std::exchange(incoming->item_, nullptr), ReleaseItem{&slabs});
   }
 
+  if (slabs.IsLarge(shape_)) return TakeLarge(contents, old);
+  large_builder_.reset();
+
   NewItem item = std::move(spare_);
   if (item == nullptr || item->shape() != shape_ || item->flags() != flags_) {
     item.reset();  // The key changed while its lock was let go.
     item = engine_.allocator.AllocateItem(key_, flags_, shape_.value_size, Effort::kFreeMemoryOnly);
     if (item == nullptr) return nullptr;
   }
-  engine_.thread.AddCopyWork(shape_.value_size);
   ValueFiller filler(slabs.arena(), *item);
   if (contents.join == Contents::Join::kAfter) filler.AppendValueOf(*old);
-  if (incoming != nullptr) {
-    filler.AppendValueOf(*incoming->item_);
-  } else {
-    filler.Append(contents.value.bytes);
-  }
+  filler.AppendValue(contents.value);
   if (contents.join == Contents::Join::kBefore) filler.AppendValueOf(*old);
   return item;
+}
+
+OUT_OF_LINE NewItem KeyWriter::TakeLarge(const Contents& contents, Item* old) {
+  if (large_builder_ == nullptr) {
+    large_builder_ = std::make_unique<LargeItemBuilder>(
+        engine_.thread, engine_.allocator, engine_.slabs, engine_.JoinLockFor(key_.hash), key_);
+  }
+  return large_builder_->Take(contents, old);
 }
 
 void KeyWriter::Describe(LockedChain& chain, Item& item, const Contents& contents) const {

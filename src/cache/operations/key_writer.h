@@ -3,25 +3,15 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <optional>
+#include <memory>
 
 #include "cache/core/locked_chain.h"
 #include "cache/engine/thread_engine.h"
+#include "cache/operations/contents.h"
+#include "cache/operations/large_item_builder.h"
 #include "larder/cache/accessor.h"
 
 namespace larder {
-
-// What a key is to hold.
-struct Contents {
-  ValueSource value;
-  // Joins `value` to the key's present value.
-  enum class Join : uint8_t { kNone, kAfter, kBefore } join = Join::kNone;
-  uint32_t flags = 0;
-  Tick expiry = kNever;
-  ItemMarks marks;
-  std::optional<uint64_t> cas;  // The default is a new one.
-  bool proven = false;
-};
 
 // Gives a key new contents. Room cannot be made under the key's lock, so every writer loops:
 //
@@ -33,7 +23,10 @@ struct Contents {
 //   } while (writer.MakeRoom());
 class KeyWriter {
  public:
-  KeyWriter(ThreadEngine& engine, const HashedKey& key) : engine_(engine), key_(key) {}
+  KeyWriter(ThreadEngine& engine, const HashedKey& key) : engine_(engine), key_(key) {
+    if (engine_.allocator.TookPageSinceLastAsked()) [[unlikely]]
+      engine_.limiter.Help();
+  }
   KeyWriter(const KeyWriter&) = delete;
   KeyWriter& operator=(const KeyWriter&) = delete;
   ~KeyWriter() { engine_.store.HelpIndexIfItLags(); }
@@ -44,7 +37,7 @@ class KeyWriter {
   // On success, chain.item() is the result.
   bool TryWrite(LockedChain& chain, const Contents& contents);
 
-  // Gets the memory that the last TryWrite lacked. False if there is none.
+  // Does what the last TryWrite could not do under the lock. False if there is no memory.
   bool MakeRoom();
 
   // The class that the last TryWrite asked for.
@@ -52,7 +45,9 @@ class KeyWriter {
 
  private:
   bool TryOverwrite(LockedChain& chain, const Contents& contents) const;
+  Segment Place(Item& item, const Item* old, const Contents& contents) const;
   NewItem Build(const Contents& contents, Item* old);
+  NewItem TakeLarge(const Contents& contents, Item* old);
   void Describe(LockedChain& chain, Item& item, const Contents& contents) const;
 
   ThreadEngine& engine_;
@@ -61,6 +56,7 @@ class KeyWriter {
   uint32_t flags_ = 0;
   bool hopeless_ = false;
   NewItem spare_;
+  std::unique_ptr<LargeItemBuilder> large_builder_;  // While the last TryWrite waits for it.
 };
 
 }  // namespace larder

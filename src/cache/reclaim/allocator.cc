@@ -15,6 +15,11 @@ constexpr int kLastAttempts = 16;
 
 Chunk* Allocator::TakeChunk(Bin& bin, const ChunkOrder& order) {
   const LockGuard guard(bin.lock);
+  if (!bin.chunks.has_open_page()) {
+    if (slabs_.pages().available() == 0 || !bin.chunks.Grow()) return nullptr;
+    took_page_ = true;
+    clocks_.OnPageTaken(slabs_.pages().in_use() * slabs_.geometry().page_size());
+  }
   Chunk* const chunk = bin.chunks.Allocate();
   // Under the lock, because the page mover may look at a piece at any time.
   if (chunk != nullptr && order.piece_size > 0) {
@@ -24,7 +29,7 @@ Chunk* Allocator::TakeChunk(Bin& bin, const ChunkOrder& order) {
   return chunk;
 }
 
-Chunk* Allocator::TakeFromAnyShard(const ChunkOrder& order) const {
+Chunk* Allocator::TakeFromAnyShard(const ChunkOrder& order) {
   for (const auto& bin : slabs_.bins()) {
     if (bin->class_id != order.class_id) continue;
     if (Chunk* chunk = TakeChunk(*bin, order)) return chunk;

@@ -9,6 +9,7 @@
 #include <cstdint>
 #include <memory>
 #include <string_view>
+#include <utility>
 
 #include "cache/reclaim/evictor.h"
 #include "cache/reclaim/page_mover.h"
@@ -31,11 +32,13 @@ using NewItem = std::unique_ptr<Item, ReleaseItem>;
 class Allocator {
  public:
   Allocator(const ThreadContext& thread, const CacheConfig& config, Slabs& slabs,
-            MemoryBudget& budget, Sweeper& sweeper, PageMover& mover, Evictor& evictor)
+            MemoryBudget& budget, AgeClocks& clocks, Sweeper& sweeper, PageMover& mover,
+            Evictor& evictor)
       : thread_(thread),
         config_(config),
         slabs_(slabs),
         budget_(budget),
+        clocks_(clocks),
         sweeper_(sweeper),
         mover_(mover),
         evictor_(evictor) {}
@@ -51,6 +54,8 @@ class Allocator {
   // Whether a new item is likely to cost an eviction.
   bool must_evict() const { return slabs_.pages().available() == 0 && evictor_.enabled(); }
 
+  bool TookPageSinceLastAsked() { return took_page_ && std::exchange(took_page_, false); }
+
   // Works toward one more free page. False if nothing more can be done.
   bool MakeRoomForPage();
 
@@ -63,8 +68,8 @@ class Allocator {
     Link previous_piece = kNoLink;
   };
 
-  static Chunk* TakeChunk(Bin& bin, const ChunkOrder& order);
-  Chunk* TakeFromAnyShard(const ChunkOrder& order) const;
+  Chunk* TakeChunk(Bin& bin, const ChunkOrder& order);
+  Chunk* TakeFromAnyShard(const ChunkOrder& order);
   bool Reclaim(bool insist);
   Chunk* MakeRoomAndTake(const ChunkOrder& order);
   Chunk* AllocateChunk(const ChunkOrder& order, Effort effort);
@@ -73,9 +78,11 @@ class Allocator {
   const CacheConfig& config_;
   Slabs& slabs_;
   MemoryBudget& budget_;
+  AgeClocks& clocks_;
   Sweeper& sweeper_;
   PageMover& mover_;
   Evictor& evictor_;
+  bool took_page_ = false;
 };
 
 }  // namespace larder

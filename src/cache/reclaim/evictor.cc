@@ -2,64 +2,10 @@
 
 #include "cache/core/locked_bin.h"
 #include "cache/core/locked_chain.h"
-#include "cache/reclaim/page_mover.h"
 #include "larder/base/inlining.h"
 
 namespace larder {
 namespace {
-
-// Probation gives up items for as long as it holds more than this share of the bytes.
-constexpr size_t kProbationPercent = 8;
-
-// Moving a page costs more than evicting slightly out of order does.
-constexpr double kAgeTolerance = 0.7;
-
-struct QueueSurvey {
-  size_t bytes = 0;
-  Bin* oldest_bin = nullptr;
-  double oldest_age = 0;
-};
-
-struct Survey {
-  ByQueue<QueueSurvey> queues;
-  size_t items = 0;
-  size_t accounted_bytes = 0;  // Listed or free. The rest of the pages is held by transfers.
-};
-
-void SurveyBin(Segments& segments, Bin& bin, size_t chunk_size, bool with_protected,
-               Survey& survey) {
-  const LockedBin policy(segments, bin);
-  for (const Queue queue : {Queue::kProbation, Queue::kWarm, Queue::kTemp, Queue::kNoExpiry}) {
-    if (queue == Queue::kNoExpiry && !with_protected) continue;
-    const Item* const oldest = policy.Oldest(queue);
-    if (oldest == nullptr) continue;
-    // A bin loses a whole page, and the fewer it has, the younger the items that go with it.
-    const double pages = bin.chunks.page_count();
-    const double age = policy.Age(*oldest, queue) * (pages - 0.5) / pages;
-    QueueSurvey& found = survey.queues[queue];
-    found.bytes += policy.Bytes(queue);
-    if (found.oldest_bin == nullptr || age > found.oldest_age) {
-      found.oldest_bin = &bin;
-      found.oldest_age = age;
-    }
-  }
-  survey.accounted_bytes += bin.lru.total_bytes() + bin.chunks.free_chunks() * chunk_size;
-  survey.items += bin.lru.total_count();
-}
-
-Queue ChooseQueue(Survey& survey) {
-  const size_t probation = survey.queues[Queue::kProbation].bytes;
-  const size_t warm = survey.queues[Queue::kWarm].bytes;
-  const size_t temp = survey.queues[Queue::kTemp].bytes;
-  // Protected items are in the survey only if they may be evicted.
-  if (probation + warm + temp == 0 && survey.queues[Queue::kNoExpiry].bytes > 0) {
-    return Queue::kNoExpiry;
-  }
-  // Temporary items are left to expire, unless the only other choice is to refuse a store.
-  if (probation + warm == 0) return Queue::kTemp;
-  return probation * 100 > (probation + warm) * kProbationPercent ? Queue::kProbation
-                                                                  : Queue::kWarm;
-}
 
 bool HasSparePage(Bin& bin) {
   const LockGuard guard(bin.lock);
@@ -69,26 +15,28 @@ bool HasSparePage(Bin& bin) {
 }  // namespace
 
 bool Evictor::EvictFor(Bin& bin) {
-  if (!shared_.config.tuning.pages_follow_demand && EvictOwn(bin)) return true;
-  if (plan_.bytes_left <= 0) MakePlan();
-  return Step(bin, plan_.queue, plan_.old_enough) || EvictForPage();
+  RenewPlanIfSpent();
+  if (!shared_.config.tuning.pages_follow_demand) [[unlikely]] {
+    if (Step(bin, plan_.segment, 0) || EvictOwn(bin)) return true;
+  }
+  return Step(bin, plan_.segment, plan_.own_score) || EvictForPage();
 }
 
-bool Evictor::EvictForPage() {
-  if (plan_.bytes_left <= 0 || plan_.donor == nullptr) MakePlan();
-  if (plan_.donor == nullptr) return false;
-  Bin& donor = *plan_.donor;
-  Slabs& slabs = shared_.slabs;
-  const Queue queue = plan_.queue;
-  // Stop short of items that are much younger than those of other bins.
-  const uint32_t min_age = plan_.old_enough / 2;
+OUT_OF_LINE bool Evictor::EvictForPage() {
+  if (next_donor_ == plan_.donor_count) report_.donors_exhausted = true;
+  RenewPlanIfSpent();
+  if (plan_.donor_count == 0) return false;
 
-  bool stepped = Step(donor, queue, 0);
-  while (stepped && slabs.pages().available() == 0 && !HasSparePage(donor)) {
-    stepped = Step(donor, queue, min_age);
+  Bin& donor = *plan_.donors[next_donor_++];
+  const PagePool& pages = shared_.slabs.pages();
+  bool stepped = Step(donor, plan_.segment, plan_.own_score);
+  while (stepped && pages.available() == 0 && !HasSparePage(donor)) {
+    stepped = Step(donor, plan_.segment, plan_.donor_score);
   }
-  if (slabs.pages().available() == 0) mover_.PackBin(donor);
-  plan_.bytes_left = 0;
+  if (pages.available() == 0) mover_.PackBin(donor);
+  if (!stepped && next_donor_ == plan_.donor_count) report_.donors_exhausted = true;
+  // A donor that has given a page may well have more to give.
+  if (stepped) --next_donor_;
   return true;
 }
 
@@ -101,78 +49,62 @@ bool Evictor::FreePageOf(Bin& bin) {
   return mover_.PackBin(bin);
 }
 
+void Evictor::RenewPlanIfSpent() {
+  if (static_cast<int64_t>(report_.bytes_examined) < plan_.allowance && !report_.donors_exhausted) {
+    return;
+  }
+  plan_ = shared_.planner.Next(report_, thread_.now());
+  report_ = {.plan_number = plan_.number, .loading = report_.loading};
+  next_donor_ = 0;
+}
+
 bool Evictor::EvictOwn(Bin& bin) {
-  return Step(bin, Queue::kProbation, 0) || Step(bin, Queue::kWarm, 0);
+  return Step(bin, Segment::kCold, 0) || Step(bin, Segment::kHot, 0) ||
+         Step(bin, Segment::kWarm, 0);
 }
 
-void Evictor::MakePlan() {
-  Survey survey;
-  for (const auto& bin : shared_.slabs.bins()) {
-    if (shared_.slabs.PagesOf(bin->class_id) > 0) {
-      SurveyBin(segments_, *bin, shared_.slabs.geometry().chunk_size(bin->class_id),
-                evicts_protected_, survey);
-    }
-  }
-  // The history's memory comes out of the items' share, which is the maintainer's to adjust.
-  if (shared_.history.Fit(survey.items)) shared_.maintainer_alarm.Ring();
-  if (survey.accounted_bytes < shared_.budget.Use().class_pages_bytes / 2) {
-    shared_.budget.NoteStarved(thread_.now());
-  }
-
-  const Queue queue = ChooseQueue(survey);
-  const QueueSurvey& chosen = survey.queues[queue];
-  // A last resort is reconsidered each time.
-  const bool last_resort = queue == Queue::kTemp || queue == Queue::kNoExpiry;
-  plan_ = {
-      .queue = queue,
-      .donor = chosen.oldest_bin,
-      .old_enough = static_cast<uint32_t>(chosen.oldest_age * kAgeTolerance),
-      .bytes_left = last_resort ? 1 : static_cast<int64_t>(BytesPerStamp(shared_.budget.limit()))};
-}
-
-HOT_PATH OUT_OF_LINE bool Evictor::Step(Bin& bin, Queue queue, uint32_t min_age) {
+HOT_PATH OUT_OF_LINE bool Evictor::Step(Bin& bin, Segment segment, float min_score) {
   Item* victim = nullptr;
   uint64_t hash = 0;
-  thread_.AddWork(1);
+  size_t bytes = 0;
   {
-    LockedBin policy(segments_, bin);
-    victim = policy.Oldest(queue);
-    if (victim == nullptr || policy.Age(*victim, queue) < min_age) return false;
-    plan_.bytes_left -= static_cast<int64_t>(bin.lru.Weight(*victim));
+    LockedBin locked(segments_, bin);
+    victim = bin.lru.oldest(segment);
+    if (victim == nullptr || EvictionScore(bin, *victim, locked.Now(segment)) < min_score) {
+      return false;
+    }
+    bytes = bin.lru.Weight(*victim);
+    report_.bytes_examined += bytes;
+    thread_.AddWork(1);
     PrefetchSuccessors(bin, *victim);
-    if (second_chances_ < kPatience) {
-      if (policy.GiveSecondChance(*victim)) {
-        ++second_chances_;
-        return true;
-      }
-    } else if (Item* newer = bin.lru.oldest(Segment::kHot);
-               victim->hits() > 0 && newer != nullptr && newer->hits() == 0) {
-      victim = newer;  // Better an unread item before its time than a useful one.
+    if (second_chances_ < kPatience && locked.GiveSecondChance(*victim)) {
+      ++second_chances_;
+      return true;
     }
     hash = shared_.index.Hash(victim->key());
   }
-  Evict(*victim, hash);
+  Evict(*victim, hash, bytes);
   return true;
 }
 
 // Lists are walked one item for each store, so by fetching ahead nothing is ever waited for. A
 // victim's key comes three steps before its turn, its bucket two, and that bucket's overflow one.
 void Evictor::PrefetchSuccessors(Bin& bin, const Item& item) {
-  shared_.index.PrefetchOverflow(plan_.upcoming_hash);
+  shared_.index.PrefetchOverflow(upcoming_hash_);
   const Item* const first = bin.lru.Newer(item);
   const Item* const second = first != nullptr ? bin.lru.Newer(*first) : nullptr;
   if (second == nullptr) return;
   if (const Item* third = bin.lru.Newer(*second)) PrefetchItemKey(third);
   if (second->hits() > 0) return;
-  plan_.upcoming_hash = shared_.index.Hash(second->key());
-  shared_.index.PrefetchBucket(plan_.upcoming_hash);
-  shared_.history.Prefetch(plan_.upcoming_hash);
+  upcoming_hash_ = shared_.index.Hash(second->key());
+  shared_.index.PrefetchBucket(upcoming_hash_);
+  shared_.history.Prefetch(upcoming_hash_);
 }
 
-void Evictor::Evict(Item& item, uint64_t hash) {
+void Evictor::Evict(Item& item, uint64_t hash, size_t bytes) {
   LockedChain chain(store_, hash, CacheCounter::kReclaimedForRoom);
   if (!chain.Holds(item)) return;  // Another thread was faster.
-  if (item.segment() == Segment::kNoExpiry && !evicts_protected_) return;
+  if (item.segment() == Segment::kNoExpiry && !report_.loading) return;
   if (item.ExpiredAt(thread_.now())) {
     chain.Remove(item, Departure::kExpired);
     return;
@@ -183,6 +115,9 @@ void Evictor::Evict(Item& item, uint64_t hash) {
     observer->OnEvicted(shared_.slabs.View(item), thread_.now());
   }
   shared_.history.Remember(hash);
+  shared_.policy.OnEvicted(hash, item.segment(), bytes);
+  report_.bytes_evicted += bytes;
+  ++report_.items_evicted;
   chain.Remove(item, Departure::kEvicted);
 }
 

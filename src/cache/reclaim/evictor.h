@@ -2,7 +2,7 @@
 //
 // Stamps make the ages of items in different bins comparable, so the bins' lists act as one queue.
 // A bin that needs a chunk gives up its own oldest item if that is nearly the oldest of all.
-// Otherwise the bin with the oldest items gives up a page's worth, and memory changes hands.
+// Otherwise a donor gives up a page's worth, and memory changes hands.
 
 #ifndef LARDER_CACHE_RECLAIM_EVICTOR_H_
 #define LARDER_CACHE_RECLAIM_EVICTOR_H_
@@ -10,7 +10,7 @@
 #include <cstdint>
 
 #include "cache/core/item_store.h"
-#include "cache/core/memory_budget.h"
+#include "cache/reclaim/eviction_planner.h"
 #include "cache/reclaim/page_mover.h"
 #include "larder/cache/cache.h"
 
@@ -23,9 +23,9 @@ class Evictor {
     const CacheConfig& config;
     Slabs& slabs;
     const Index& index;
-    EvictionHistory& history;
-    MemoryBudget& budget;
-    Alarm& maintainer_alarm;
+    EvictionPlanner& planner;
+    EvictionPolicy& policy;
+    const EvictionHistory& history;
     EvictionObserver* observer;
   };
 
@@ -34,9 +34,9 @@ class Evictor {
       : thread_(thread), store_(store), segments_(segments), mover_(mover), shared_(shared) {}
 
   // Whether this thread evicts to make room for its own items.
-  bool enabled() const { return shared_.config.evicts || evicts_protected_; }
+  bool enabled() const { return shared_.config.evicts || report_.loading; }
   // Lets it do so whatever the configuration says, even from noexp when no other items are left.
-  void LiftRestrictions() { evicts_protected_ = true; }
+  void LiftRestrictions() { report_.loading = true; }
 
   // Call it first in each request for room.
   void Begin() { second_chances_ = 0; }
@@ -54,30 +54,24 @@ class Evictor {
   // Reading can keep every item useful, so one request passes over only so many.
   static constexpr uint32_t kPatience = 4096;
 
-  // Where to evict next. Looking at every bin is too slow to do for each item.
-  struct Plan {
-    Queue queue = Queue::kProbation;
-    Bin* donor = nullptr;     // It holds the queue's oldest items.
-    uint32_t old_enough = 0;  // A bin whose oldest item has this age need not take from the donor.
-    int64_t bytes_left = 0;   // Until the plan is made anew.
-    uint64_t upcoming_hash = 0;  // Of a likely victim, for prefetching.
-  };
-
-  void MakePlan();
+  void RenewPlanIfSpent();
   bool EvictOwn(Bin& bin);
-  // Evicts the bin's oldest item in `queue`, or moves it on, if it has at least `min_age`.
-  bool Step(Bin& bin, Queue queue, uint32_t min_age);
+  // Evicts the bin's oldest item in `segment`, or moves it on, if it has at least `min_score`.
+  bool Step(Bin& bin, Segment segment, float min_score);
   void PrefetchSuccessors(Bin& bin, const Item& item) REQUIRES(bin.lock);
-  void Evict(Item& item, uint64_t hash);
+  void Evict(Item& item, uint64_t hash, size_t bytes);
 
   ThreadContext& thread_;
   ItemStore& store_;
   Segments& segments_;
   PageMover& mover_;
   const Shared shared_;
-  Plan plan_;
-  bool evicts_protected_ = false;
+
+  EvictionPlan plan_;
+  EvictionPlanner::Report report_;
+  size_t next_donor_ = 0;
   uint32_t second_chances_ = 0;
+  uint64_t upcoming_hash_ = 0;  // Of a likely victim, for prefetching.
 };
 
 }  // namespace larder

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "cache/core/locked_chain.h"
+#include "larder/base/inlining.h"
 
 namespace larder {
 namespace {
@@ -14,24 +15,34 @@ constexpr uint64_t kChainsPerFlushStep = 32;
 constexpr size_t kSweepPrefetchDistance = 8;
 
 // When expiries trickle in, nearly every page is due and nearly none is worth a writer's time.
-constexpr uint32_t kPoorSweepsPerTick = 256;
+constexpr size_t kPoorlySweptItemsPerTick = 65'536;
+constexpr size_t kLeastItemsPerSweep = 256;
+
+// What one store may be made to do, however large the pages or the cache.
+constexpr size_t kItemsToFreeForRoom = 512;
+constexpr size_t kPagesToSearchForRoom = 8192;
 
 }  // namespace
 
 // Lists the items that look expired, and returns how many it has looked at.
-size_t Sweeper::FindExpired(Bin& bin, PageId id, size_t most_items,
-                            std::vector<Suspect>& suspects) {
+size_t Sweeper::FindExpired(Bin& bin, Range& range, std::vector<Suspect>& suspects) {
+  const PageId id = std::exchange(range.page, kNoPage);
   const Page& page = slabs_.pages()[id];
   const LockGuard guard(bin.lock);
   if (page.bin != bin.id) return 0;
 
   size_t items = 0;
   Tick earliest = kNever;
-  for (uint32_t index = 0; index < page.carved_chunks; ++index) {
+  for (uint32_t index = range.first_chunk; index < page.carved_chunks; ++index) {
     __builtin_prefetch(&bin.chunks.ChunkAt(id, index + 2 * kSweepPrefetchDistance));
     Chunk& chunk = bin.chunks.ChunkAt(id, index);
     if (!chunk.listed()) continue;
-    if (items == most_items) return items;
+    if (items == range.most_items || suspects.size() == range.most_suspects) {
+      slabs_.due_pages().Set(id, page.earliest_expiry);  // The next pass must come back to it.
+      range.page = id;
+      range.first_chunk = index;
+      return items;
+    }
     ++items;
     auto& item = static_cast<Item&>(chunk);
     if (const Tick expiry = item.expiry(); expiry > thread_.now()) {
@@ -40,7 +51,7 @@ size_t Sweeper::FindExpired(Bin& bin, PageId id, size_t most_items,
       suspects.push_back({&item, index_.Hash(item.key())});
     }
   }
-  slabs_.due_pages().Set(id, earliest);
+  if (range.first_chunk == 0) slabs_.due_pages().Set(id, earliest);
   return items;
 }
 
@@ -65,16 +76,26 @@ bool Sweeper::SweepFlushed(CacheCounter reclaims) {
   if (!range) return false;
   for (std::optional hash = range->first; hash && *hash <= range->last;) {
     const LockedChain chain(store_, *hash, reclaims);
+    thread_.AddWork(Bucket::kSlots);
     hash = index_.NextChain(*hash);
   }
   return true;
 }
 
 SweepYield Sweeper::SweepPage(PageId page, CacheCounter reclaims, size_t most_items) {
-  Bin* const bin = slabs_.OwnerOf(page);
-  if (bin == nullptr) return {};
+  Range range{.page = page, .most_items = most_items};
+  return Sweep(range, reclaims);
+}
+
+SweepYield Sweeper::Sweep(Range& range, CacheCounter reclaims) {
+  Bin* const bin = slabs_.OwnerOf(range.page);
+  if (bin == nullptr) {
+    range = {};
+    return {};
+  }
   std::vector<Suspect> suspects;
-  SweepYield yield{.checked = FindExpired(*bin, page, most_items, suspects)};
+  SweepYield yield{.checked = FindExpired(*bin, range, suspects)};
+  thread_.AddWork(suspects.size() + yield.checked / 8);
   if (reclaims == CacheCounter::kReclaimedByCrawler) {
     thread_.Count(bin->class_id, CacheCounter::kCheckedByCrawler, yield.checked);
   }
@@ -88,15 +109,23 @@ SweepYield Sweeper::SweepPage(PageId page, CacheCounter reclaims, size_t most_it
 }
 
 bool Sweeper::SweepForRoom(bool insist) {
-  DuePages& due_pages = slabs_.due_pages();
-  const Tick now = thread_.now();
-  if (!due_pages.MayHaveAny(now)) return false;
-  if (std::exchange(poor_sweeps_at_, now) != now) poor_sweeps_ = 0;
-  if (!insist && poor_sweeps_ >= kPoorSweepsPerTick) return false;
+  const bool resumes = unfinished_.page != kNoPage;
+  return (resumes || slabs_.due_pages().MayHaveAny(thread_.now(), insist)) && SweepDuePage(insist);
+}
 
-  const std::optional<PageId> page = due_pages.Next(now);
-  if (!page) return false;
-  if (!SweepPage(*page, CacheCounter::kReclaimedForRoom).rich()) ++poor_sweeps_;
+OUT_OF_LINE bool Sweeper::SweepDuePage(bool insist) {
+  const Tick now = thread_.now();
+  if (std::exchange(poor_sweeps_at_, now) != now) poorly_swept_items_ = 0;
+  if (!insist && poorly_swept_items_ >= kPoorlySweptItemsPerTick) return false;
+
+  if (unfinished_.page == kNoPage) {
+    const std::optional<PageId> page =
+        slabs_.due_pages().Next(now, insist, insist ? SIZE_MAX : kPagesToSearchForRoom);
+    if (!page) return false;
+    unfinished_ = {.page = *page, .most_suspects = kItemsToFreeForRoom};
+  }
+  const SweepYield yield = Sweep(unfinished_, CacheCounter::kReclaimedForRoom);
+  if (!yield.rich()) poorly_swept_items_ += std::max(yield.checked, kLeastItemsPerSweep);
   return true;
 }
 

@@ -32,8 +32,8 @@ class Sweeper {
   // the page's next item expires.
   SweepYield SweepPage(PageId page, CacheCounter reclaims, size_t most_items = SIZE_MAX);
 
-  // For a writer: sweeps a page that is due. Unless `insist`, it gives up for the rest of the tick
-  // when sweeps have been finding little.
+  // For a writer: frees a bounded number of the items of a page that is due. Unless `insist`, it
+  // gives up for the rest of the tick when sweeps have been finding little.
   bool SweepForRoom(bool insist);
 
  private:
@@ -42,7 +42,18 @@ class Sweeper {
     uint64_t hash;
   };
 
-  size_t FindExpired(Bin& bin, PageId id, size_t most_items, std::vector<Suspect>& suspects);
+  // The part of a page that one sweep covers.
+  struct Range {
+    PageId page = kNoPage;  // None once its end has been reached.
+    uint32_t first_chunk = 0;
+    size_t most_items = SIZE_MAX;
+    size_t most_suspects = SIZE_MAX;
+  };
+
+  // Each leaves in `range` what it has not covered.
+  SweepYield Sweep(Range& range, CacheCounter reclaims);
+  size_t FindExpired(Bin& bin, Range& range, std::vector<Suspect>& suspects);
+  bool SweepDuePage(bool insist);
   bool FreeIfExpired(const Suspect& suspect, CacheCounter reclaims);
 
   ThreadContext& thread_;
@@ -51,7 +62,8 @@ class Sweeper {
   const Index& index_;
   FlushSchedule& flush_;
   Tick poor_sweeps_at_ = kLongAgo;
-  uint32_t poor_sweeps_ = 0;  // During that tick.
+  size_t poorly_swept_items_ = 0;  // During that tick.
+  Range unfinished_;
 };
 
 }  // namespace larder

@@ -59,7 +59,7 @@ void ChunkPool::Free(Chunk& chunk) {
   }
 }
 
-bool ChunkPool::Grow() {
+OUT_OF_LINE bool ChunkPool::Grow() {
   const std::optional<PageId> id = pages_.Take();
   if (!id) return false;
   Page& page = pages_[*id];

@@ -44,6 +44,7 @@ class ChunkPool {
     return *reinterpret_cast<Chunk*>(pages_.arena().PageStart(id) + size_t{index} * chunk_size_);
   }
 
+  bool has_open_page() const { return first_open_ != kNoPage; }
   uint32_t page_count() const { return page_count_; }
   size_t free_chunks() const { return free_chunks_; }  // Not those of a draining page.
 

@@ -10,16 +10,17 @@ void DuePages::Set(PageId page, Tick earliest_expiry) {
   LowerEarliest(earliest_expiry);
 }
 
-std::optional<PageId> DuePages::Next(Tick now) {
+std::optional<PageId> DuePages::Next(Tick now, bool insist, size_t most_pages) {
   const LockGuard guard(mutex_);
-  while (MayHaveAny(now)) {
+  while (most_pages > 0 && MayHaveAny(now, insist)) {
     if (cursor_ == 0) {
       earliest_ = kNever;
+      last_pass_ = now;
       cursor_ = pages_.high_water();
     }
     Tick earliest_passed = kNever;
     std::optional<PageId> due;
-    while (cursor_ > 0 && !due) {
+    for (; cursor_ > 0 && most_pages > 0 && !due; --most_pages) {
       --cursor_;
       const auto page = static_cast<PageId>(cursor_);
       if (pages_[page].bin == kNoBin) continue;

@@ -3,6 +3,7 @@
 
 #include <atomic>
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 
 #include "cache/slab/page_pool.h"
@@ -24,12 +25,15 @@ class DuePages {
   // Records what a look at every item of `page` found, under the same lock.
   void Set(PageId page, Tick earliest_expiry);
 
-  bool MayHaveAny(Tick now) const {
-    return cursor_ > 0 || earliest_.load(std::memory_order_relaxed) <= now;
+  // Only a caller that insists gets a second pass in one tick. Otherwise a stream of items that
+  // expire at once would cost a pass each.
+  bool MayHaveAny(Tick now, bool insist = false) const {
+    return cursor_ > 0 ||
+           (earliest_.load(std::memory_order_relaxed) <= now && (last_pass_ < now || insist));
   }
 
-  // The caller must sweep the page, and Set it.
-  std::optional<PageId> Next(Tick now);
+  // Looks at no more than `most_pages`. The caller must sweep the page, and Set it.
+  std::optional<PageId> Next(Tick now, bool insist = false, size_t most_pages = SIZE_MAX);
 
  private:
   void LowerEarliest(Tick expiry);
@@ -37,6 +41,7 @@ class DuePages {
   PagePool& pages_;
   std::atomic<Tick> earliest_ = kNever;  // Of the pages that the current pass has left behind.
   Relaxed<size_t> cursor_ = 0;           // Pages that the current pass has yet to look at.
+  Relaxed<Tick> last_pass_ = kLongAgo;
   Mutex mutex_;
 };
 

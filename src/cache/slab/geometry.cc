@@ -1,6 +1,7 @@
 #include "larder/cache/geometry.h"
 
 #include <algorithm>
+#include <bit>
 
 #include "cache/item/item.h"
 #include "larder/base/numbers.h"
@@ -11,6 +12,11 @@ namespace {
 constexpr size_t kSmallestChunk = sizeof(Item) + Geometry::kChunkAlignment;
 constexpr size_t kClassicPageSize = kMiB;
 constexpr size_t kClassicHeaderSize = 48;  // What memcached adds to -n for its first class.
+
+constexpr size_t kSmallestClassicPageSize = 32 * kKiB;
+constexpr size_t kLeastPagesPerClass = 16;
+constexpr size_t kLeastChunksPerFittedPage = 8;  // So that little is left over at its end.
+constexpr size_t kClassesPerSplitItem = 5;
 
 // Each class leaves about half a page unused, which a small cache would feel.
 size_t DensePageSize(size_t memory_limit) {
@@ -40,6 +46,7 @@ Geometry Geometry::Dense(size_t memory_limit) {
   while (DenseSizes(page_size, growth_factor).size() >= kMaxClassId) growth_factor += 0.001;
   Geometry geometry(page_size, DenseSizes(page_size, growth_factor), page_size);
   geometry.splits_to_fit_ = true;
+  geometry.classes_per_item_ = kClassesPerSplitItem;
   return geometry;
 }
 
@@ -58,6 +65,24 @@ Geometry Geometry::Classic(const std::vector<size_t>& sizes, size_t largest_chun
   return {kClassicPageSize, sizes, largest_chunk};
 }
 
+Geometry Geometry::FittedTo(size_t memory_limit) const {
+  const size_t page_size = std::max(
+      std::bit_floor(memory_limit / kLeastPagesPerClass / last_class()), kSmallestClassicPageSize);
+  if (splits_to_fit_ || page_size >= page_size_) return *this;
+
+  Geometry fitted = *this;
+  fitted.page_size_ = page_size;
+  fitted.classes_per_item_ = kClassesPerSplitItem;
+  for (ClassId id = 1; id <= last_class(); ++id) {
+    if (chunk_size(id) <= std::max(page_size / kLeastChunksPerFittedPage, kMaxSmallItemSize))
+      continue;
+    // Every large item of the class fills this, and it divides the page.
+    const size_t part = std::bit_floor(nominal_size(id - 1));
+    fitted.chunk_sizes_[id] = static_cast<uint32_t>(std::clamp(part, kMaxSmallItemSize, page_size));
+  }
+  return fitted;
+}
+
 Geometry::Geometry(size_t page_size, const std::vector<size_t>& sizes, size_t largest_chunk)
     : page_size_(page_size), chunk_sizes_{0} {
   for (const size_t wanted : sizes) {
@@ -66,14 +91,15 @@ Geometry::Geometry(size_t page_size, const std::vector<size_t>& sizes, size_t la
     chunk_sizes_.push_back(static_cast<uint32_t>(size));
   }
   chunk_sizes_.push_back(static_cast<uint32_t>(largest_chunk));
+  nominal_sizes_ = chunk_sizes_;
   for (size_t size = 0; size <= kMaxSmallItemSize; size += kChunkAlignment) {
     small_classes_.push_back(SearchClass(size));
   }
 }
 
 ClassId Geometry::SearchClass(size_t bytes) const {
-  const auto found = std::lower_bound(chunk_sizes_.begin() + 1, chunk_sizes_.end() - 1, bytes);
-  return static_cast<ClassId>(found - chunk_sizes_.begin());
+  const auto found = std::lower_bound(nominal_sizes_.begin() + 1, nominal_sizes_.end() - 1, bytes);
+  return static_cast<ClassId>(found - nominal_sizes_.begin());
 }
 
 }  // namespace larder

@@ -24,6 +24,7 @@ struct Selection {
   ClassSet classes = ClassSet().set();
   std::string prefix;
   uint64_t limit = kNoLimit;
+  std::optional<ClassId> pages_of;  // Goes through this class's pages, and not through the index.
 };
 
 class ScanJob final : public Job {
@@ -49,7 +50,9 @@ class ScanJob final : public Job {
     };
     const size_t enough_output = out.size() + kOutputPerStep;
     for (int scans = 0; scans < kScansPerStep && out.size() < enough_output; ++scans) {
-      const std::optional<uint64_t> next = cache_.Scan(cursor_, visit_selected);
+      const std::optional<uint64_t> next =
+          selection_.pages_of ? cache_.ScanClass(*selection_.pages_of, cursor_, visit_selected)
+                              : cache_.Scan(cursor_, visit_selected);
       if (!next || visited_ == selection_.limit) {
         finish_(visited_, out);
         return NextTurn::kOnInput;
@@ -157,7 +160,8 @@ void RunCachedump(TextCall& call) {
   const std::optional<uint32_t> limit = call.number<uint32_t>(3);
   if (!id || !limit) return call.Reply(kBadFormatError);
   if (*id > kMaxClassId) return call.Reply("CLIENT_ERROR Illegal slab id");
-  StartListing(call, {.classes = ClassSet().set(*id), .limit = *limit > 0 ? *limit : kNoLimit},
+  StartListing(call,
+               {.limit = *limit > 0 ? *limit : kNoLimit, .pages_of = static_cast<ClassId>(*id)},
                CachedumpLine, "END");
 }
 

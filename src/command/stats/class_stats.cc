@@ -78,7 +78,7 @@ void AddSlabClass(const ClassFields& fields, const Geometry& geometry, ClassId i
   using enum CacheCounter;
   const ClassStatistics& figures = fields.figures;
   const size_t chunks = figures.pages * geometry.chunks_per_page(id);
-  fields.Add("chunk_size", geometry.chunk_size(id));
+  fields.Add("chunk_size", geometry.nominal_size(id));
   fields.Add("chunks_per_page", geometry.chunks_per_page(id));
   fields.Add("total_pages", figures.pages);
   fields.Add("total_chunks", chunks);

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <chrono>
 #include <set>
 #include <string>
 
@@ -89,6 +90,59 @@ TEST(IndexTest, AFlushDuringGrowthTakesTheKeysOfBothTables) {
   cache->StepMaintainer();
   EXPECT_EQ(cache.Kept("old", 6000), 0);
   EXPECT_EQ(cache.Kept("new", 100), 100);
+}
+
+// Leaves the index at four times its first size, with only the first `kept` keys.
+void GrowAndThinOut(TestCache& cache, size_t kept) {
+  cache.Fill("k", 12'000, 1);
+  cache.Run();
+  ASSERT_EQ(cache->Statistics().hash_power, 14);
+  for (size_t i = kept; i < 12'000; ++i) cache.Delete(KeyName("k", i));
+}
+
+TEST(IndexTest, HalvesDownToItsFirstSizeAndCanGrowAgain) {
+  TestCache cache({.hash_power = 12, .slots_per_growth_step = 2048});
+  const size_t first_bytes = cache->Statistics().memory.index_bytes;
+  for (int round = 0; round < 2; ++round) {
+    GrowAndThinOut(cache, 500);
+    while (cache->StepMaintainer() == Nanoseconds::zero()) {
+      ASSERT_EQ(cache.Kept("k", 500), 500);
+      ASSERT_TRUE(PassesAudit(cache));
+    }
+    EXPECT_EQ(cache->Statistics().hash_power, 12);
+    EXPECT_EQ(cache->Statistics().memory.index_bytes, first_bytes);
+  }
+}
+
+TEST(IndexTest, AFlushDuringHalvingBringsNoKeyBack) {
+  TestCache cache({.hash_power = 12});
+  GrowAndThinOut(cache, 2500);
+  cache->StepMaintainer();
+  cache->FlushAt(cache.now());
+  cache.Fill("new", 500, 1);
+  for (int step = 0; step < 100; ++step) cache->StepMaintainer();
+  EXPECT_EQ(cache.Kept("k", 2500), 0);
+  cache.Run(std::chrono::seconds(1));
+  EXPECT_EQ(cache->Statistics().hash_power, 12);
+  EXPECT_EQ(cache.Kept("new", 500), 500);
+}
+
+TEST(IndexTest, AScanMeetsEachKeyOnceWhileItHalves) {
+  TestCache cache({.hash_power = 12});
+  cache.Fill("k", 30'000, 1);
+  cache.Run();
+  for (size_t i = 1500; i < 30'000; ++i) cache.Delete(KeyName("k", i));
+  std::set<std::string> met;
+  size_t calls = 0;
+  for (std::optional<uint64_t> cursor = 0; cursor; ++calls) {
+    cursor = cache.accessor().Scan(*cursor, [&](const ItemView& item) {
+      EXPECT_TRUE(met.emplace(item.key).second);
+      return ScanVerdict::kKeep;
+    });
+    if (calls == 100) cache.Run();  // The cursor is then in the middle of a chain.
+  }
+  EXPECT_EQ(cache->Statistics().hash_power, 12);
+  EXPECT_EQ(met.size(), 1500);
 }
 
 TEST(IndexTest, AScansCursorOutlivesSeveralDoublings) {

@@ -466,6 +466,7 @@ std::vector<ModelScenario> ModelScenarios() {
       {"ClassicRoomy", {.memory_limit = 512 * kMiB, .geometry = classic, .tracks_sizes = true}},
       {"DensePressed", {.memory_limit = 3 * kMiB, .max_item_size = kItem}, true},
       {"DenseLargeValues", {.memory_limit = 12 * kMiB, .writer_count = 4}, true},
+      {"FittedPressed", {.memory_limit = 16 * kMiB, .geometry = classic.FittedTo(16 * kMiB)}, true},
       {"ClassicPressed", {.memory_limit = 24 * kMiB, .geometry = classic}, true},
       {"ShortChunks",
        {.memory_limit = 10 * kMiB, .max_item_size = kItem, .geometry = short_chunks},

@@ -6,7 +6,9 @@
 #include <array>
 #include <chrono>
 #include <cstring>
+#include <map>
 #include <string>
+#include <thread>
 #include <vector>
 
 #include "tests/cache/cache_testing.h"
@@ -137,6 +139,33 @@ TEST(LargeValueTest, AHugeValueIsStoredAndSurvivesBeingMoved) {
     EXPECT_EQ(cache.Kept("k", 1), 1);
     EXPECT_TRUE(PassesAudit(cache));
   }
+}
+
+TEST(LargeJoinTest, AppendsFromSeveralThreadsAreAllKeptInOrder) {
+  constexpr size_t kAppends = 100;
+  const std::string start(Noise(0, 8000));  // It becomes large on the way.
+  TestCache cache;
+  cache.Set("log", start);
+  {
+    std::vector<std::jthread> threads;
+    for (const char letter : {'a', 'b', 'c'}) {
+      threads.emplace_back([&cache, letter] {
+        Accessor accessor(*cache);
+        for (size_t i = 0; i < kAppends; ++i) {
+          const std::string line = std::string(99, letter) + static_cast<char>(i);
+          accessor.Store(accessor.Hash("log"), {.mode = StoreMode::kAppend},
+                         std::string_view{line});
+        }
+      });
+    }
+  }
+  const std::string log = cache.Get("log").value_or("");
+  ASSERT_EQ(log.size(), start.size() + 3 * kAppends * 100);
+  EXPECT_TRUE(log.starts_with(start));
+  std::map<char, char> next;
+  for (size_t at = start.size(); at < log.size(); at += 100)
+    ASSERT_EQ(log[at + 99], next[log[at]]++);
+  EXPECT_TRUE(PassesAudit(cache));
 }
 
 }  // namespace

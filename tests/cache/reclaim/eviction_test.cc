@@ -1,8 +1,11 @@
 // Which items stay when memory runs short.
 
 #include <chrono>
+#include <functional>
 #include <new>
 #include <string>
+#include <utility>
+#include <vector>
 
 #include "tests/cache/cache_testing.h"
 
@@ -17,6 +20,14 @@ void ReadAll(TestCache& cache, std::string_view prefix, size_t count) {
   for (size_t i = 0; i < count; ++i) cache.Get(KeyName(prefix, i));
 }
 
+// Asks for each key in vain, and then stores it.
+void Refill(TestCache& cache, std::string_view prefix, size_t count, size_t size) {
+  for (size_t i = 0; i < count; ++i) {
+    ASSERT_FALSE(cache.Get(KeyName(prefix, i)));
+    ASSERT_EQ(cache.Set(KeyName(prefix, i), Noise(i, size)), WriteStatus::kDone);
+  }
+}
+
 size_t ItemsIn(TestCache& cache, Segment segment) {
   size_t items = 0;
   for (const ClassStatistics& of_class : cache->Statistics().classes) {
@@ -25,42 +36,103 @@ size_t ItemsIn(TestCache& cache, Segment segment) {
   return items;
 }
 
-TEST(EvictionTest, ANewItemTurnsColdUnlessItIsRead) {
+TEST(EvictionTest, AnOriginalEntersHotAndARefillCold) {
   TestCache cache;
-  for (const char* key : {"unread", "early", "later"}) cache.Set(key, "v");
-  EXPECT_EQ(cache.Peek("later")->segment, Segment::kHot);
-  cache.Fill("k", 50, 1);
-  EXPECT_EQ(cache.Peek("unread")->segment, Segment::kCold);
+  for (const char* key : {"refill", "slow refill"}) cache.Get(key);
+  for (const char* key : {"original", "refill"}) cache.Set(key, "v");
+  EXPECT_EQ(cache.Peek("original")->segment, Segment::kHot);
+  EXPECT_EQ(cache.Peek("refill")->segment, Segment::kCold);
 
-  cache.Set("fresh", "v");
-  cache.Get("fresh");
-  cache.Get("unread");
-  cache.Fill("l", 50, 1);
-  cache.Run();
-  EXPECT_EQ(cache.Peek("fresh")->segment, Segment::kWarm);
-  EXPECT_EQ(cache.Peek("unread")->segment, Segment::kWarm) << "a hit in cold still promotes";
-  EXPECT_EQ(cache.Peek("early")->segment, Segment::kCold);
+  cache.Advance(std::chrono::minutes(1));
+  cache.Set("slow refill", "v");
+  EXPECT_EQ(cache.Peek("slow refill")->segment, Segment::kHot) << "the miss was too long ago";
+}
+
+TEST(EvictionTest, ARewriteMakesAnOriginalUnlessTheClientWasToldToRecache) {
+  TestCache cache;
+  for (const size_t new_size : {1, 500, 50'000}) {
+    for (const bool told : {false, true}) {
+      const std::string key = KeyName(told ? "told" : "rewritten", new_size);
+      cache.Get(key);
+      cache.Set(key, "v", {.marks = {.win_sent = told}});
+      cache.Set(key, Noise(0, new_size));
+      EXPECT_EQ(cache.Peek(key)->segment, told ? Segment::kCold : Segment::kHot) << key;
+    }
+  }
+}
+
+TEST(EvictionTest, EveryKindOfUseKeepsAnItem) {
+  const std::vector<std::pair<std::string, std::function<void(TestCache&)>>> uses = {
+      {"get", [](TestCache& cache) { cache.Get("key"); }},
+      {"touch", [](TestCache& cache) { cache.Get("key", {.new_expiry = kNever}); }},
+      {"incr", [](TestCache& cache) { cache.Adjust("key"); }},
+      {"append", [](TestCache& cache) { cache.Set("key", "1", {.mode = StoreMode::kAppend}); }},
+      {"add", [](TestCache& cache) { cache.Set("key", "1", {.mode = StoreMode::kAdd}); }},
+      {"none", [](TestCache& /*cache*/) {}}};
+  for (const auto& [name, use] : uses) {
+    TestCache cache({.memory_limit = 2 * kMiB});
+    cache.Set("key", "1" + std::string(209, ' '));
+    const ClassId class_id = cache.Peek("key")->class_id;
+    use(cache);
+    cache.Fill("k", 10'000, 209);
+    ASSERT_EQ(cache.Peek("k9999")->class_id, class_id);
+    EXPECT_EQ(cache.Peek("key").has_value(), name != "none") << name;
+  }
+}
+
+TEST(EvictionTest, ABulkLoadOfTenTimesTheMemoryLeavesAThirdToWhatWasRead) {
+  for (const size_t loaded_size : {kKilobyteValue, size_t{3000}, size_t{50'000}}) {
+    TestCache cache({.memory_limit = kTightLimit});
+    cache.Fill("useful", 1100, kKilobyteValue);
+    ReadAll(cache, "useful", 1100);
+    const size_t loaded = 10 * kTightLimit / loaded_size;
+    EXPECT_EQ(cache.Fill("load", loaded, loaded_size), loaded);
+    EXPECT_EQ(cache.Kept("useful", 1100), 1100) << loaded_size;
+  }
 }
 
 TEST(EvictionTest, AScanOfTenTimesTheMemoryLeavesWhatWasRead) {
   for (const size_t scanned_size : {kKilobyteValue, size_t{3000}, size_t{50'000}}) {
     TestCache cache({.memory_limit = kTightLimit});
-    cache.Fill("useful", 2000, kKilobyteValue);
-    ReadAll(cache, "useful", 2000);
-    const size_t scanned = 10 * kTightLimit / scanned_size;
-    EXPECT_EQ(cache.Fill("scan", scanned, scanned_size), scanned);
-    EXPECT_EQ(cache.Kept("useful", 2000), 2000) << scanned_size;
+    cache.Fill("useful", 1500, kKilobyteValue);
+    ReadAll(cache, "useful", 1500);
+    Refill(cache, "scan", 10 * kTightLimit / scanned_size, scanned_size);
+    EXPECT_EQ(cache.Kept("useful", 1500), 1500) << scanned_size;
   }
 }
 
-TEST(EvictionTest, AKeyThatReturnsSoonAfterItsEvictionGoesToWarm) {
+TEST(EvictionTest, AKeyThatIsRefilledSoonAfterItsEvictionGoesToWarm) {
   TestCache cache({.memory_limit = kTightLimit});
   cache.Fill("k", 5000, kKilobyteValue);
   const size_t evicted = cache.Count(CacheCounter::kEvicted);
   ASSERT_EQ(cache.Kept("k", evicted), 0) << "the oldest go first";
   const std::string key = KeyName("k", evicted - 1);
+  cache.Get(key);
   cache.Set(key, "v");
   EXPECT_EQ(cache.Peek(key)->segment, Segment::kWarm);
+}
+
+TEST(EvictionTest, AFewOriginalsInAClassOfTheirOwnStay) {
+  TestCache cache({.memory_limit = kTightLimit});
+  cache.Fill("lock", 1000, 1);
+  cache.Fill("written", 20'000, kKilobyteValue);
+  Refill(cache, "page", 20'000, kKilobyteValue);
+  EXPECT_EQ(cache.Kept("lock", 1000), 1000);
+}
+
+TEST(EvictionTest, AnIdleClassLooksNoYoungerWhenStampsWrap) {
+  // Each round adds about half a fill to the clock, without evicting anything.
+  for (const int rounds : {16, 18, 20, 22}) {
+    TestCache cache({.memory_limit = kTightLimit});
+    cache.Fill("idle", 250, 3000);
+    for (int round = 0; round < rounds; ++round) {
+      cache.Fill("brief", 500, 5000);
+      for (size_t i = 0; i < 500; ++i) cache.Delete(KeyName("brief", i));
+    }
+    ASSERT_EQ(cache.Count(CacheCounter::kEvicted), 0);
+    cache.Fill("new", 3100, kKilobyteValue);
+    EXPECT_EQ(cache.Kept("new", 3100), 3100) << rounds;
+  }
 }
 
 TEST(EvictionTest, AStoreThatNeedsNoRoomEvictsNothing) {
@@ -126,8 +198,9 @@ TEST(EvictionTest, AFlatListBumpsAnItemAtMostOnceAMinute) {
 
 TEST(EvictionTest, SwitchingToFlatGathersTheSegmentsInCold) {
   TestCache cache;
-  cache.Fill("k", 100, 10);
-  ReadAll(cache, "k", 50);
+  Refill(cache, "k", 50, 10);
+  cache.Fill("l", 50, 10);
+  ReadAll(cache, "k", 25);
   cache.Run();
   ASSERT_GT(ItemsIn(cache, Segment::kWarm), 0);
   cache->tuning().segmented = false;

@@ -189,10 +189,11 @@ TEST_P(CacheMemoryTest, WithoutAutomoveOnlyAStarvingClassGetsAPage) {
   EXPECT_EQ(cache->Statistics().classes[cache.Peek("new4999")->class_id].pages, 1);
 }
 
-INSTANTIATE_TEST_SUITE_P(, CacheMemoryTest,
-                         testing::Values(NamedGeometry{"Dense"},
-                                         NamedGeometry{"Classic", MemcachedGeometry()}),
-                         ByName());
+INSTANTIATE_TEST_SUITE_P(
+    , CacheMemoryTest,
+    testing::Values(NamedGeometry{"Dense"}, NamedGeometry{"Classic", MemcachedGeometry()},
+                    NamedGeometry{"Fitted", MemcachedGeometry().FittedTo(32 * kMiB)}),
+    ByName());
 
 TEST(CacheLimitTest, CoversIndexAndHistoryWhenItemsAreTiny) {
   TestCache cache({.memory_limit = 2 * kMiB, .max_item_size = 64 * kKiB, .hash_power = 12});
@@ -204,8 +205,17 @@ TEST(CacheLimitTest, CoversIndexAndHistoryWhenItemsAreTiny) {
   EXPECT_GT(cache.ItemCount(), 2 * kMiB / 80);
 }
 
+TEST(CacheLimitTest, WritersKeepItWhileTheIndexGrowsWithoutTheMaintainer) {
+  TestCache cache({.memory_limit = 12 * kMiB, .hash_power = 12});
+  cache.Fill("large", 150, 100'000);
+  cache.Fill("", 250'000, 0);
+  ASSERT_GT(cache->Statistics().memory.index_bytes, 3 * kMiB / 2);
+  EXPECT_LE(BytesInUse(cache), 13 * kMiB + 256 * kKiB);
+}
+
 TEST(CacheLimitTest, TheSmallestCacheServesEveryClass) {
-  for (const Geometry& geometry : {Geometry::Dense(2 * kMiB), MemcachedGeometry()}) {
+  for (const Geometry& geometry :
+       {Geometry::Dense(2 * kMiB), MemcachedGeometry(), MemcachedGeometry().FittedTo(2 * kMiB)}) {
     TestCache cache({.memory_limit = 2 * kMiB, .geometry = geometry});
     for (size_t size = 1; size < kMiB - 100; size += size / 8 + 1) {
       ASSERT_EQ(cache.Fill(KeyName("", size) + "-", 1, size), 1) << size;

@@ -33,6 +33,21 @@ TEST(GeometryTest, ClassicHasMemcachedsClasses) {
   EXPECT_EQ(Sizes(cut_short.end() - 3, cut_short.end()), (Sizes{12776, 13800, 524288}));
 }
 
+TEST(GeometryTest, ASmallCacheKeepsMemcachedsClassesOnSmallerPages) {
+  const Geometry classic = MemcachedGeometry();
+  EXPECT_EQ(classic.FittedTo(kGiB).page_size(), kMiB);
+  EXPECT_EQ(ChunkSizes(classic.FittedTo(kGiB)), ChunkSizes(classic));
+
+  const Geometry fitted = classic.FittedTo(64 * kMiB);
+  EXPECT_EQ(fitted.page_size(), 64 * kKiB);
+  ASSERT_EQ(fitted.last_class(), classic.last_class());
+  for (ClassId id = 1; id <= fitted.last_class(); ++id) {
+    EXPECT_EQ(fitted.nominal_size(id), classic.chunk_size(id));
+    EXPECT_EQ(fitted.ClassFor(classic.chunk_size(id)), id);
+    EXPECT_LE(fitted.page_size() % fitted.chunk_size(id), fitted.page_size() / 8);
+  }
+}
+
 TEST(GeometryTest, DenseClassesDivideAPageWithLittleWaste) {
   for (const size_t limit : {16 * kMiB, 8 * kGiB}) {
     const Geometry geometry = Geometry::Dense(limit);
