@@ -91,11 +91,18 @@ SMALL_STACKS = ["prlimit", f"--stack={MIB}"]
 
 @pytest.mark.resident_memory
 @pytest.mark.parametrize("measure", [dumpable_bytes, committed_bytes])
-def test_the_host_is_charged_for_the_limit_and_not_for_room_to_grow(start_larder, measure):
-    server = start_larder("-m", "64", prefix=SMALL_STACKS)
+@pytest.mark.parametrize("flags", [[], ["-o", "no_hashexpand"]])
+def test_the_host_is_charged_for_the_limit_and_not_for_room_to_grow(start_larder, measure, flags):
+    server = start_larder("-m", "64", *flags, prefix=SMALL_STACKS)
     assert 64 * MIB <= measure(server.pid) < 100 * MIB
     assert server.connect().command("cache_memlimit 256") == "OK"
     assert 256 * MIB <= measure(server.pid) < 292 * MIB
+
+
+def test_an_index_that_may_not_grow_commits_its_overflow_as_it_fills(start_larder):
+    client = start_larder("-o", "no_hashexpand,hashpower=12").connect()
+    client.set_many((f"k{i}", b"v") for i in range(60_000))
+    assert client.stats()["curr_items"] == 60_000
 
 
 @pytest.mark.resident_memory

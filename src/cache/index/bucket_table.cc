@@ -12,19 +12,28 @@ constexpr size_t kBytesForHugeOverflow = 32 * kMiB;
 
 }  // namespace
 
-std::unique_ptr<BucketTable> BucketTable::Create(int bits, size_t overflow_allowance) {
+std::unique_ptr<BucketTable> BucketTable::Create(int bits, size_t overflow_allowance,
+                                                 size_t extra_allowance) {
   const size_t chain_bytes = sizeof(Bucket) << bits;
+  const size_t first_bytes = chain_bytes + 2 * overflow_allowance * sizeof(Bucket);
   std::optional<Mapping> memory =
-      Mapping::Reserve(chain_bytes + 2 * overflow_allowance * sizeof(Bucket));
-  if (!memory) return nullptr;
+      Mapping::ReserveAddresses(first_bytes + extra_allowance * sizeof(Bucket));
+  if (!memory || !memory->Commit(first_bytes)) return nullptr;
   memory->UseHugePagesBelow(chain_bytes >= kBytesForHugeOverflow ? memory->size() : chain_bytes);
   // A writer grows the index from a destructor, which must not throw.
-  return std::unique_ptr<BucketTable>(
-      new (std::nothrow) BucketTable(std::move(*memory), bits, overflow_allowance));
+  return std::unique_ptr<BucketTable>(new (std::nothrow) BucketTable(
+      std::move(*memory), bits, overflow_allowance + extra_allowance));
 }
 
 BucketTable::BucketTable(Mapping memory, int bits, size_t overflow_allowance)
     : memory_(std::move(memory)), bits_(bits), overflow_allowance_(overflow_allowance) {}
+
+bool BucketTable::MakeRoomInOverflow() {
+  const size_t used = overflow_used();
+  // Every stripe may be about to take a bucket.
+  return used < overflow_allowance_ &&
+         memory_.Commit((chain_count() + used + kStripeCount) * sizeof(Bucket));
+}
 
 uint32_t BucketTable::TakeOverflow(size_t stripe) {
   uint32_t index = free_overflow_[stripe];
@@ -60,7 +69,7 @@ void Chain::Clear() {
 
 bool Chain::CanInsert() const {
   return Last().size() < Bucket::kSlots || table_->HasFreeOverflow(stripe_) ||
-         !table_->overflow_exhausted();
+         table_->MakeRoomInOverflow();
 }
 
 bool Chain::Insert(uint64_t hash, Link link) {

@@ -25,8 +25,10 @@ inline size_t StripeOf(uint64_t hash) { return hash >> (64 - kStripeBits); }
 // 2^bits first buckets, followed by overflow buckets that take memory only once they are used.
 class BucketTable {
  public:
-  // Null if there is no address space for it.
-  static std::unique_ptr<BucketTable> Create(int bits, size_t overflow_allowance);
+  // Null if the host refuses the memory. A table that is never to be resized may be given a large
+  // `extra_allowance`, which is committed only as it is used.
+  static std::unique_ptr<BucketTable> Create(int bits, size_t overflow_allowance,
+                                             size_t extra_allowance = 0);
 
   BucketTable(Mapping memory, int bits, size_t overflow_allowance);
 
@@ -37,7 +39,7 @@ class BucketTable {
 
   size_t overflow_used() const { return overflow_used_.load(std::memory_order_relaxed); }
   // The allowance is for new keys. Beyond it is room for all that a smaller table can bring.
-  bool overflow_exhausted() const { return overflow_used() >= overflow_allowance_; }
+  bool MakeRoomInOverflow();
 
   // These three need the stripe's lock.
   bool HasFreeOverflow(size_t stripe) const { return free_overflow_[stripe] != 0; }
@@ -55,7 +57,7 @@ class BucketTable {
   void Retire();
 
  private:
-  const Mapping memory_;
+  Mapping memory_;
   const int bits_;
   const size_t overflow_allowance_;
   alignas(kCacheLineSize) std::atomic<uint32_t> overflow_used_ = 0;

@@ -19,7 +19,7 @@ constexpr size_t kChainsPerHugePage = kHugePageSize / sizeof(Bucket);
 std::unique_ptr<BucketTable> Index::FirstTable(int hash_power, bool grows, size_t max_items) {
   const int bits = std::clamp(hash_power - kSlotBitsPerChain, kStripeBits, kMaxBits);
   const size_t for_all_items = std::min(max_items / Bucket::kSlots, size_t{1} << 30);
-  return BucketTable::Create(bits, std::max(kOverflowPerChain << bits, grows ? 0 : for_all_items));
+  return BucketTable::Create(bits, kOverflowPerChain << bits, grows ? 0 : for_all_items);
 }
 
 Index::Index(std::unique_ptr<BucketTable> first_table, const Arena& arena, KeyHasher hasher)
