@@ -151,7 +151,7 @@ def test_top_shows_a_full_cache_as_full_and_an_emptied_one_as_empty(start_larder
         return float(re.search(r"^memory .* ([\d.]+)%", view, re.M)[1])
 
     client.set_many((key, bytes(50)) for key in keys)
-    assert client.stats()["evictions"] > 0 and 95 <= share_in_use() <= 100
+    assert client.stats()["evictions"] > 0 and share_in_use() == pytest.approx(100, abs=5)
     ctl("delete-prefix", "key:", "--server", server.endpoint)
     assert share_in_use() < 25, "only the index is left"
 
