@@ -59,7 +59,7 @@ larder_library(fmt 8.1 fmt)
 larder_library(gflags 2.2 gflags)
 larder_library(openssl 3.0 openssl)
 larder_library(xxhash 0.8 libxxhash)
-larder_library(zstd 1.4 libzstd)
+larder_library(zstd 1.4.5 libzstd)
 
 # From 0.7 on, glog's headers work only with the definitions of its own CMake target.
 set(oldest_glog 0.4)

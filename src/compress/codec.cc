@@ -7,11 +7,6 @@
 namespace larder {
 namespace {
 
-// With a dictionary, level 3 saves 7% more than level 1 for a sixth more time. Without one, it
-// takes half as long again.
-constexpr int kLevelWithDictionary = 3;
-constexpr int kLevelWithoutDictionary = 1;
-
 // The layout of a frame: RFC 8878, section 3.1.1.
 constexpr size_t kMagicSize = 4;
 constexpr size_t kBlockHeaderSize = 3;
@@ -56,8 +51,7 @@ T* OrThrow(T* allocated) {
 }  // namespace
 
 EncodingTables MakeEncodingTables(std::string_view dictionary) {
-  return EncodingTables(
-      ZSTD_createCDict(dictionary.data(), dictionary.size(), kLevelWithDictionary));
+  return EncodingTables(ZSTD_createCDict(dictionary.data(), dictionary.size(), kCompressionLevel));
 }
 
 DecodingTables MakeDecodingTables(std::string_view dictionary) {
@@ -74,7 +68,7 @@ std::optional<std::string_view> BlockEncoder::Encode(std::string_view bytes,
                           ? ZSTD_compress_usingCDict(context_.get(), frame_.data(), room,
                                                      bytes.data(), bytes.size(), dictionary)
                           : ZSTD_compressCCtx(context_.get(), frame_.data(), room, bytes.data(),
-                                              bytes.size(), kLevelWithoutDictionary);
+                                              bytes.size(), kCompressionLevel);
   if (ZSTD_isError(size) != 0) return std::nullopt;
   const std::optional<std::string_view> block = OnlyBlockOf({frame_.data(), size});
   return block && block->size() < bytes.size() ? block : std::nullopt;

@@ -1,8 +1,19 @@
 #include "larder/compress/dictionary_table.h"
 
+#include <endian.h>
+
 #include <utility>
 
 namespace larder {
+namespace {
+
+struct [[gnu::packed]] SavedHeader {
+  DictionaryId id;
+  uint8_t current;
+  uint32_t size;  // Little-endian.
+};
+
+}  // namespace
 
 std::optional<EncodingDictionary> DictionaryTable::Current(size_t thread) {
   for (int id = current_; id != kNone; id = current_) {
@@ -15,10 +26,10 @@ std::optional<EncodingDictionary> DictionaryTable::Current(size_t thread) {
   return std::nullopt;
 }
 
-bool DictionaryTable::Adopt(std::string bytes) {
+bool DictionaryTable::Adopt(std::string_view bytes) {
   const LockGuard guard(mutex_);
   for (DictionaryId id = 0; id < kMaxDictionaries; ++id) {
-    if (!slots_[id].decoding) return Install({id, /*current=*/true, std::move(bytes)});
+    if (!slots_[id].decoding) return Install(id, bytes, /*current=*/true);
   }
   return false;
 }
@@ -64,30 +75,52 @@ size_t DictionaryTable::memory_bytes() const {
   return bytes;
 }
 
-std::vector<SavedDictionary> DictionaryTable::Save() const {
+bool DictionaryTable::Has(DictionaryId id) const {
   const LockGuard guard(mutex_);
-  std::vector<SavedDictionary> saved;
-  saved.reserve(by_age_.size());
-  for (const DictionaryId id : by_age_) saved.push_back({id, id == current_, slots_[id].bytes});
+  return slots_[id].decoding != nullptr;
+}
+
+std::string DictionaryTable::Save() const {
+  const LockGuard guard(mutex_);
+  std::string saved;
+  for (const DictionaryId id : by_age_) {
+    const std::string& bytes = slots_[id].bytes;
+    const SavedHeader header{id, id == current_, htole32(static_cast<uint32_t>(bytes.size()))};
+    saved.append(reinterpret_cast<const char*>(&header), sizeof header).append(bytes);
+  }
   return saved;
 }
 
-bool DictionaryTable::Restore(SavedDictionary saved) {
+std::optional<RestoredDictionaries> DictionaryTable::Restore(std::string_view saved) {
   const LockGuard guard(mutex_);
-  return saved.id < kMaxDictionaries && !slots_[saved.id].decoding && Install(std::move(saved));
+  RestoredDictionaries restored;
+  while (!saved.empty()) {
+    SavedHeader header{};
+    if (saved.size() < sizeof header) return std::nullopt;
+    saved.remove_prefix(saved.copy(reinterpret_cast<char*>(&header), sizeof header));
+    const size_t size = le32toh(header.size);
+    if (header.id >= kMaxDictionaries || slots_[header.id].decoding || size > saved.size() ||
+        !Install(header.id, saved.substr(0, size), header.current != 0)) {
+      return std::nullopt;
+    }
+    restored.emplace_back(slots_[header.id].values, /*thread=*/0);
+    saved.remove_prefix(size);
+  }
+  return restored;
 }
 
-bool DictionaryTable::Install(SavedDictionary dictionary) {
-  DecodingTables decoding = MakeDecodingTables(dictionary.bytes);
-  EncodingTables encoding = dictionary.current ? MakeEncodingTables(dictionary.bytes) : nullptr;
-  if (!decoding || (dictionary.current && !encoding)) return false;
+bool DictionaryTable::Install(DictionaryId id, std::string_view bytes, bool current) {
+  std::string copy(bytes);
+  DecodingTables decoding = MakeDecodingTables(bytes);
+  EncodingTables encoding = current ? MakeEncodingTables(bytes) : nullptr;
+  if (!decoding || (current && !encoding)) return false;
 
-  by_age_.push_back(dictionary.id);
-  Slot& slot = slots_[dictionary.id];
-  slot.bytes = std::move(dictionary.bytes);
+  by_age_.push_back(id);
+  Slot& slot = slots_[id];
+  slot.bytes = std::move(copy);
   slot.decoding = std::move(decoding);
   slot.encoding = std::move(encoding);
-  if (dictionary.current) current_ = dictionary.id;
+  if (current) current_ = id;
   return true;
 }
 

@@ -24,7 +24,7 @@ void AppendBlock(size_t length, std::string_view block, std::string& stored) {
 
 bool StartShrinks(PartReader value, BlockEncoder& encoder) {
   std::array<char, kProbeSize> start{};
-  if (!value.Read(start)) return false;
+  if (!value.Read(start) || LooksRandom({start.data(), kProbeSize})) return false;
   const std::optional<std::string_view> block = encoder.Encode({start.data(), kProbeSize}, nullptr);
   return block && ShrinksEnough(kProbeSize, block->size());
 }

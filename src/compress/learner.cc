@@ -128,11 +128,10 @@ DictionaryLearner::Outcome DictionaryLearner::TrainOn(const ValueSample& sample)
   }
 
   Outcome outcome = Outcome::kRejected;
-  std::optional<std::string> candidate = sample.Train();
+  const std::optional<std::string> candidate = sample.Train();
   if (const EncodingTables tables = candidate ? MakeEncodingTables(*candidate) : nullptr) {
     const double new_remainder = sample.Judge(*tables).remainder();
-    if (new_remainder <= remainder * kRequiredImprovement &&
-        dictionaries_.Adopt(std::move(*candidate))) {
+    if (new_remainder <= remainder * kRequiredImprovement && dictionaries_.Adopt(*candidate)) {
       remainder = new_remainder;
       outcome = Outcome::kAdopted;
     }

@@ -1,5 +1,8 @@
 #include "larder/compress/sample.h"
 
+// The stable call tries five sizes of segment, for ten times the time and no better dictionary.
+// The one used here has been unchanged since libzstd 1.4.1.
+#define ZDICT_STATIC_LINKING_ONLY  // NOLINT(readability-identifier-naming)
 #include <zdict.h>
 
 #include <algorithm>
@@ -15,6 +18,11 @@ constexpr size_t kValuesPerHeldOut = 8;
 
 // A dictionary that is much of its sample holds what never comes again.
 constexpr size_t kSampleBytesPerDictionaryByte = 4;
+
+// The dictionary is made of segments of 1 KiB, chosen by how common their runs of 8 bytes are.
+// Those are counted in a table of 2^18 entries.
+constexpr ZDICT_fastCover_params_t kTraining = {
+    .k = 1024, .d = 8, .f = 18, .zParams = {.compressionLevel = kCompressionLevel}};
 
 }  // namespace
 
@@ -41,9 +49,9 @@ void ValueSample::Add(std::string_view value) {
 
 std::optional<std::string> ValueSample::Train() const {
   std::string dictionary(std::min(kDictionarySize, size() / kSampleBytesPerDictionaryByte), '\0');
-  const size_t length =
-      ZDICT_trainFromBuffer(dictionary.data(), dictionary.size(), training_.bytes.data(),
-                            training_.sizes.data(), static_cast<unsigned>(training_.sizes.size()));
+  const size_t length = ZDICT_trainFromBuffer_fastCover(
+      dictionary.data(), dictionary.size(), training_.bytes.data(), training_.sizes.data(),
+      static_cast<unsigned>(training_.sizes.size()), kTraining);
   if (ZDICT_isError(length) != 0) return std::nullopt;
   dictionary.resize(length);
   return dictionary;

@@ -58,25 +58,4 @@ void SmallValueCompressor::Observe(Shrinkage shrinkage) {
   if (unreported_.before >= kBytesPerReport) learner_.Report(std::exchange(unreported_, {}));
 }
 
-void SmallValueExpander::Stage(std::string_view stored, DictionaryTable& dictionaries,
-                               size_t thread) {
-  dictionary_ = {};
-  if (stored.size() < CompressedHeader::kSize) return;
-  const CompressedHeader header = CompressedHeader::Read(stored.data());
-  const std::string_view block = stored.substr(CompressedHeader::kSize, header.block_size);
-  if (!header.uses_dictionary() || block.size() != header.block_size) return;
-
-  CopyBytes(block, decoder_.Stage(block.size()).data());
-  original_size_ = header.original_size;
-  dictionary_ = dictionaries.ForDecoding(header.dictionary, thread);
-}
-
-std::optional<std::string_view> SmallValueExpander::Expand() {
-  const DecodingDictionary dictionary = std::exchange(dictionary_, {});
-  if (dictionary.tables == nullptr) return std::nullopt;
-  if (original_.size() < original_size_) original_.resize(original_size_);
-  if (!decoder_.Decode(dictionary.tables, {original_.data(), original_size_})) return std::nullopt;
-  return std::string_view(original_.data(), original_size_);
-}
-
 }  // namespace larder

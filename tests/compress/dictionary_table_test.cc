@@ -6,9 +6,9 @@
 #include <atomic>
 #include <string>
 #include <thread>
-#include <vector>
 
 #include "larder/compress/small_values.h"
+#include "larder/compress/value_expander.h"
 #include "tests/compress/compress_testing.h"
 
 namespace larder {
@@ -65,15 +65,21 @@ TEST(DictionaryTableTest, RestoresWhatItSavedAndNothingDamaged) {
   DictionaryTable table;
   ASSERT_TRUE(table.Adopt(DictionaryFor(0)));
   ASSERT_TRUE(table.Adopt(DictionaryFor(1)));
-  const std::vector<SavedDictionary> saved = table.Save();
+  const std::string saved = table.Save();
+  EXPECT_FALSE(DictionaryTable().Restore(saved.substr(0, 3)));
+  EXPECT_FALSE(DictionaryTable().Restore(saved.substr(0, saved.size() - 1)));
+  EXPECT_FALSE(DictionaryTable().Restore(static_cast<char>(kMaxDictionaries) + saved.substr(1)));
+  EXPECT_FALSE(DictionaryTable().Restore(std::string(saved).replace(14, 100, 100, '\xff')));
+  EXPECT_FALSE(DictionaryTable().Restore(saved + saved));
 
   DictionaryTable restored;
-  EXPECT_FALSE(restored.Restore({0, false, saved[0].bytes.substr(0, 20)}));
-  EXPECT_FALSE(restored.Restore({kMaxDictionaries, false, saved[0].bytes}));
-  for (const SavedDictionary& dictionary : saved) EXPECT_TRUE(restored.Restore(dictionary));
-  EXPECT_FALSE(restored.Restore(saved[0]));
+  std::optional<RestoredDictionaries> held = restored.Restore(saved);
+  ASSERT_TRUE(held);
   EXPECT_EQ(restored.Current(0).value().id, 1);
-  EXPECT_EQ(restored.Save().at(0).bytes, saved[0].bytes);
+  EXPECT_EQ(SizeAfterFreeing(restored), 2);
+  EXPECT_EQ(restored.Save(), saved);
+  held.reset();
+  EXPECT_EQ(SizeAfterFreeing(restored), 1);
 }
 
 TEST(DictionaryTableTest, ValuesComeBackWhileDictionariesComeAndGo) {
@@ -85,7 +91,7 @@ TEST(DictionaryTableTest, ValuesComeBackWhileDictionariesComeAndGo) {
 
   const auto work = [&](size_t thread) {
     SmallValueCompressor compressor(table, learner, thread);
-    SmallValueExpander expander;
+    ValueExpander expander(table, thread);
     for (uint32_t done = 0; done < 1000;) {
       const std::string value = SampleRecord(0, done) + SampleRecord(1, done) + SampleRecord(2, 0);
       std::optional<CompressedValue> compressed = compressor.Compress(value, kUnpadded);
@@ -94,9 +100,9 @@ TEST(DictionaryTableTest, ValuesComeBackWhileDictionariesComeAndGo) {
       const DictionaryId id = CompressedHeader::Read(stored.data()).dictionary;
       table.AddValue(id, thread);
       compressed.reset();
-      expander.Stage(stored, table, thread);
+      expander.Stage(stored);
       table.RemoveValue(id, thread + 1);
-      EXPECT_EQ(expander.Expand(), value);
+      EXPECT_EQ(expander.ExpandStaged(), value);
       ++done;
     }
     --working;

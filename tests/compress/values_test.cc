@@ -6,6 +6,7 @@
 
 #include "larder/compress/large_values.h"
 #include "larder/compress/small_values.h"
+#include "larder/compress/value_expander.h"
 #include "tests/compress/compress_testing.h"
 
 namespace larder {
@@ -38,8 +39,8 @@ class SmallValueTest : public testing::Test {
   SmallValueTest() { EXPECT_TRUE(table_.Adopt(DictionaryFor(0))); }
 
   std::optional<std::string_view> Expand(std::string_view stored) {
-    expander_.Stage(stored, table_, 0);
-    return expander_.Expand();
+    expander_.Stage(stored);
+    return expander_.ExpandStaged();
   }
 
   // How many of `count` values the compressor tries.
@@ -59,7 +60,7 @@ class SmallValueTest : public testing::Test {
   Alarm alarm_;
   DictionaryLearner learner_{table_, alarm_};
   SmallValueCompressor compressor_{table_, learner_, 0};
-  SmallValueExpander expander_;
+  ValueExpander expander_{table_, 0};
 };
 
 TEST_F(SmallValueTest, EverySizeComesBack) {

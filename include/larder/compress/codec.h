@@ -16,6 +16,10 @@
 
 namespace larder {
 
+// Level 3 fits 6% more items, but its tables crowd a processor's cache: a store takes a third
+// longer.
+inline constexpr int kCompressionLevel = 1;
+
 // A dictionary, digested for one direction. Any number of threads may use one at once.
 using EncodingTables = CPtr<ZSTD_CDict, ZSTD_freeCDict>;
 using DecodingTables = CPtr<ZSTD_DDict, ZSTD_freeDDict>;

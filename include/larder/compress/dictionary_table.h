@@ -14,6 +14,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "larder/base/mutex.h"
@@ -36,12 +37,8 @@ struct DecodingDictionary {
   const ZSTD_DDict* tables = nullptr;
 };
 
-// A dictionary as a snapshot holds it.
-struct SavedDictionary {
-  DictionaryId id = 0;
-  bool current = false;
-  std::string bytes;
-};
+// Keeps dictionaries alive until the values that need them have been restored too.
+using RestoredDictionaries = std::vector<ScopedUse>;
 
 // Safe to call from any thread. `thread` is as in UseCount.
 class DictionaryTable {
@@ -59,7 +56,7 @@ class DictionaryTable {
   void RemoveValue(DictionaryId id, size_t thread) { slots_[id].values.End(thread); }
 
   // Makes a dictionary the current one. False if it is damaged, or the table is full.
-  bool Adopt(std::string bytes);
+  bool Adopt(std::string_view bytes);
   void RetireCurrent();
   // Frees all that retired dictionaries no longer need.
   void FreeUnused();
@@ -71,11 +68,12 @@ class DictionaryTable {
   size_t memory_bytes() const;
   uint64_t value_count(DictionaryId id) const { return slots_[id].values.Sum(); }
 
-  // The oldest comes first.
-  std::vector<SavedDictionary> Save() const;
-  // False if it is damaged, or its number is taken. Until its values have been added too, nobody
-  // may call FreeUnused.
-  bool Restore(SavedDictionary saved);
+  bool Has(DictionaryId id) const;
+
+  // All dictionaries, as docs/snapshot-format.md describes them.
+  std::string Save() const;
+  // Fails if they are damaged, or a number is taken.
+  std::optional<RestoredDictionaries> Restore(std::string_view saved);
 
  private:
   static constexpr int kNone = -1;
@@ -89,7 +87,7 @@ class DictionaryTable {
     DecodingTables decoding;
   };
 
-  bool Install(SavedDictionary dictionary) REQUIRES(mutex_);
+  bool Install(DictionaryId id, std::string_view bytes, bool current) REQUIRES(mutex_);
 
   std::array<Slot, kMaxDictionaries> slots_;
   std::atomic<int> current_ = kNone;

@@ -18,6 +18,9 @@ namespace larder {
 // Reads bytes that lie in several places as one sequence. They must stay there meanwhile.
 class PartReader {
  public:
+  PartReader() = default;
+  explicit PartReader(std::string_view whole) { Add(whole); }
+
   void Add(std::string_view part) {
     parts_.push_back(part);
     size_ += part.size();

@@ -42,7 +42,7 @@ class ValueSample {
   size_t size() const { return training_.bytes.size() + held_out_.bytes.size(); }
   bool full() const { return size() >= kFullSize; }
 
-  // Takes about a tenth of a second and 8 MiB. Fails if there are too few values.
+  // Takes about 20 ms and 2 MiB. Fails if there are too few values.
   std::optional<std::string> Train() const;
 
   // What a dictionary makes of the values that were held out.

@@ -1,4 +1,4 @@
-// Compresses and expands values of up to kLargestDictionaryValue bytes.
+// Compresses values of up to kLargestDictionaryValue bytes.
 
 #ifndef LARDER_COMPRESS_SMALL_VALUES_H_
 #define LARDER_COMPRESS_SMALL_VALUES_H_
@@ -50,22 +50,6 @@ class SmallValueCompressor {
   Shrinkage unreported_;
   BlockEncoder encoder_;
   std::vector<char> stored_;
-};
-
-// For one thread. It works in two steps, of which only the first reads the stored value.
-class SmallValueExpander {
- public:
-  // Copies a compressed value, and keeps its dictionary alive.
-  void Stage(std::string_view stored, DictionaryTable& dictionaries, size_t thread);
-
-  // The original, valid until the next call. Fails if the value was damaged.
-  std::optional<std::string_view> Expand();
-
- private:
-  BlockDecoder decoder_;
-  DecodingDictionary dictionary_;
-  size_t original_size_ = 0;
-  std::vector<char> original_;
 };
 
 }  // namespace larder
