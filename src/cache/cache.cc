@@ -4,6 +4,7 @@
 #include <random>
 #include <utility>
 
+#include "cache/background/compressor.h"
 #include "cache/background/crawler.h"
 #include "cache/background/maintainer.h"
 #include "cache/engine/audit.h"
@@ -59,13 +60,16 @@ struct Cache::Background {
   explicit Background(Engine& engine)
       : maintainer(engine, engine.index_sizer), crawler(engine, engine.crawler_alarm) {}
 
-  // Each is held during a step, so that holding both puts the cache at rest.
+  // Each is held during a step, so that holding all puts the cache at rest.
   Mutex maintainer_mutex;
   Mutex crawler_mutex;
+  Mutex compressor_mutex;
   Maintainer maintainer GUARDED_BY(maintainer_mutex);
   Crawler crawler;
+  std::optional<Compressor> compressor GUARDED_BY(compressor_mutex);  // Made at its first step.
   std::optional<BackgroundThread> maintainer_thread;
   std::optional<BackgroundThread> crawler_thread;
+  std::optional<BackgroundThread> compressor_thread;
 };
 
 Result<std::unique_ptr<Cache>> Cache::Create(const CacheConfig& config, const Clock& clock,
@@ -97,11 +101,18 @@ void Cache::StartBackgroundThreads() {
                                          [this] { return StepMaintainer(); });
   background_->crawler_thread.emplace("lru-crawler", engine_->crawler_alarm,
                                       [this] { return StepCrawler(); });
+  if (config().compresses) StartCompressorThread();
+}
+
+void Cache::StartCompressorThread() {
+  background_->compressor_thread.emplace("compressor", engine_->compression.alarm,
+                                         [this] { return StepCompressor(); });
 }
 
 void Cache::StopBackgroundThreads() {
   background_->maintainer_thread.reset();
   background_->crawler_thread.reset();
+  background_->compressor_thread.reset();
 }
 
 Nanoseconds Cache::StepMaintainer() {
@@ -112,6 +123,13 @@ Nanoseconds Cache::StepMaintainer() {
 Nanoseconds Cache::StepCrawler() {
   const LockGuard guard(background_->crawler_mutex);
   return background_->crawler.Step();
+}
+
+Nanoseconds Cache::StepCompressor() {
+  const LockGuard guard(background_->compressor_mutex);
+  std::optional<Compressor>& compressor = background_->compressor;
+  if (!compressor) compressor.emplace(*engine_, engine_->compression, engine_->tallies);
+  return compressor->Step();
 }
 
 void Cache::FlushAt(Tick when) { engine_->flush.Schedule(when, engine_->timeline.Now()); }
@@ -184,9 +202,7 @@ CacheStatistics Cache::Statistics() const {
   for (size_t id = 0; id <= kMaxClassId; ++id) {
     ClassStatistics& of_class = statistics.classes[id];
     of_class.counters = tally->counters[id];
-    // Tallies are read one by one, so a removal may be seen without its store.
-    of_class.item_bytes =
-        static_cast<size_t>(std::max<int64_t>(static_cast<int64_t>(tally->item_bytes[id]), 0));
+    of_class.item_bytes = AtLeastZero(tally->item_bytes[id]);
     of_class.last_evicted_idle_seconds = engine_->evicted_idle_seconds[id];
     statistics.total.counters += of_class.counters;
     statistics.total.items += of_class.items;
@@ -203,9 +219,43 @@ void Cache::ResetCounters() {
 
 std::map<size_t, size_t> Cache::SizeHistogram() const { return engine_->sizes.Histogram(); }
 
+CompressionStatistics Cache::Compression() const {
+  const std::unique_ptr<Tally> tally = engine_->tallies.SumSinceReset();
+  const CompressionState& state = engine_->compression;
+  return {.counters = tally->compression,
+          .items = AtLeastZero(tally->compressed[CompressedTotal::kItems]),
+          .original_bytes = AtLeastZero(tally->compressed[CompressedTotal::kOriginalBytes]),
+          .stored_bytes = AtLeastZero(tally->compressed[CompressedTotal::kStoredBytes]),
+          .dictionaries = state.dictionaries.size(),
+          .dictionary_bytes = state.dictionaries.memory_bytes(),
+          .sample_bytes = state.learner.sample_bytes()};
+}
+
+double Cache::item_remainder() const { return engine_->compression.item_remainder; }
+
+DictionaryTable& Cache::dictionaries() { return engine_->compression.dictionaries; }
+
+std::optional<RestoredDictionaries> Cache::RestoreDictionaries(std::string_view saved) {
+  // Also without compression, the dictionaries must go when their items have.
+  if (background_->maintainer_thread && !background_->compressor_thread) StartCompressorThread();
+  engine_->compression.backlog.NoteUnlisted();
+  return dictionaries().Restore(saved);
+}
+
+std::string Cache::SaveDictionaries() {
+  const LockGuard no_compressor(background_->compressor_mutex);
+  ThreadEngine own(*engine_);
+  while (own.sweeper.SweepFlushed(CacheCounter::kReclaimedForRoom)) {
+  }
+  engine_->compression.ForgetFlushed();
+  dictionaries().FreeUnused();
+  return dictionaries().Save();
+}
+
 void Cache::Export(FunctionRef<bool(const ItemView&)> visit) {
   const LockGuard no_maintainer(background_->maintainer_mutex);
   const LockGuard no_crawler(background_->crawler_mutex);
+  const LockGuard no_compressor(background_->compressor_mutex);
   ThreadEngine own(*engine_);
   while (own.sweeper.SweepFlushed(CacheCounter::kReclaimedForRoom)) {
   }
@@ -215,6 +265,7 @@ void Cache::Export(FunctionRef<bool(const ItemView&)> visit) {
 std::vector<std::string> Cache::Audit() {
   const LockGuard no_maintainer(background_->maintainer_mutex);
   const LockGuard no_crawler(background_->crawler_mutex);
+  const LockGuard no_compressor(background_->compressor_mutex);
   return AuditEngine(*engine_);
 }
 

@@ -51,7 +51,9 @@ struct ServiceState {
 
   Relaxed<int> verbosity = settings.verbosity;
   Relaxed<bool> counts_prefixes = settings.counts_prefixes;
-  TrafficInsight insight{clock, cache.memory_limit()};
+  TrafficInsight insight{clock, cache.memory_limit(),
+                         cache.config().compresses ? [this] { return cache.item_remainder(); }
+                                                   : TrafficInsight::ItemRemainder()};
 
   alignas(kCacheLineSize) RareCounters counters;
   PrefixStats prefixes{settings.key_delimiter};

@@ -26,7 +26,7 @@ struct CtlCommand {
   std::string_view help;
 };
 
-constexpr std::array<CtlCommand, 8> kCtlCommands = {{
+constexpr std::array<CtlCommand, 9> kCtlCommands = {{
     {"ping", "", RunPing, false, "check that the server answers"},
     {"stats", "[GROUP]", RunStats, false, "print statistics: general, items, slabs, ..."},
     {"top", "", RunTop, true, "watch traffic, memory and hot keys; q quits"},
@@ -35,6 +35,7 @@ constexpr std::array<CtlCommand, 8> kCtlCommands = {{
     {"dump", "FILE", RunDump, true, "write all items to a snapshot"},
     {"load", "FILE", RunLoad, true, "add a snapshot's items that the server lacks"},
     {"copy", "FROM TO", RunCopy, true, "add the items of server FROM that TO lacks"},
+    {"compressible", "[PREFIX]", RunCompressible, false, "estimate what --compression would gain"},
 }};
 
 struct OptionScope {

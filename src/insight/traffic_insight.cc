@@ -2,6 +2,7 @@
 
 #include <array>
 #include <string_view>
+#include <utility>
 
 #include "insight/traffic_models.h"
 
@@ -13,8 +14,11 @@ constexpr std::array<std::string_view, kLatencyKinds> kLatencyKindNames = {
 
 }  // namespace
 
-TrafficInsight::TrafficInsight(const Clock& clock, uint64_t memory_limit_bytes)
-    : clock_(clock), models_(std::make_unique<TrafficModels>(memory_limit_bytes)) {}
+TrafficInsight::TrafficInsight(const Clock& clock, uint64_t memory_limit_bytes,
+                               ItemRemainder item_remainder)
+    : clock_(clock),
+      item_remainder_(std::move(item_remainder)),
+      models_(std::make_unique<TrafficModels>(memory_limit_bytes)) {}
 
 TrafficInsight::~TrafficInsight() = default;
 
@@ -36,7 +40,9 @@ StatList TrafficInsight::Latency() {
 
 StatList TrafficInsight::Sizing() {
   const LockGuard guard(models_->lock);
-  return models_->sizing.Report();
+  StatList stats = models_->sizing.Report();
+  if (item_remainder_) stats.Add("compression_ratio", fmt::format("{:.2f}", 1 / item_remainder_()));
+  return stats;
 }
 
 void TrafficInsight::Reset() {

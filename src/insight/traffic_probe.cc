@@ -1,5 +1,6 @@
 #include "larder/insight/traffic_probe.h"
 
+#include <cmath>
 #include <optional>
 #include <utility>
 
@@ -29,7 +30,10 @@ void TrafficProbe::Count(std::string_view key, uint64_t hash, size_t value_size)
 void TrafficProbe::Simulate(Access access, size_t key_size, uint64_t hash, size_t value_size,
                             int64_t ttl) {
   const Nanoseconds now = insight_.clock_.Elapsed();
-  const uint32_t footprint = MiniCache::Footprint(key_size, value_size);
+  uint32_t footprint = MiniCache::Footprint(key_size, value_size);
+  if (insight_.item_remainder_) {
+    footprint = static_cast<uint32_t>(std::ceil(footprint * insight_.item_remainder_()));
+  }
   const std::optional<int64_t> new_ttl = ttl == kKeepTtl ? std::nullopt : std::optional(ttl);
   TrafficModels& models = *insight_.models_;
   if (!models.lock.TryLock()) return;

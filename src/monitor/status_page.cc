@@ -14,8 +14,8 @@
 namespace larder {
 namespace {
 
-constexpr std::array<std::string_view, 8> kStatusGroups = {
-    "", "items", "slabs", "departures", "memory", "latency", "sizing", "hotkeys"};
+constexpr std::array<std::string_view, 9> kStatusGroups = {
+    "", "items", "slabs", "departures", "memory", "compression", "latency", "sizing", "hotkeys"};
 
 // In Latin-1, any bytes are valid.
 enum class Encoding : uint8_t { kLatin1, kUtf8 };

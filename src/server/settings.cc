@@ -45,6 +45,7 @@ CacheConfig CacheConfigFor(const Options& options) {
                      .evicts_items_without_ttl = !options.expirezero_does_not_evict,
                      .keeps_cas = !options.disable_cas,
                      .tracks_sizes = options.track_sizes,
+                     .compresses = options.compression,
                      .index_grows = options.hashexpand,
                      .writer_count = static_cast<size_t>(options.threads),
                      .tuning = CacheTuningFor(options)};

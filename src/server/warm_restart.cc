@@ -9,6 +9,7 @@
 
 #include "larder/base/plural.h"
 #include "larder/cache/accessor.h"
+#include "larder/compress/value_expander.h"
 #include "larder/host/systemd.h"
 
 namespace larder {
@@ -74,9 +75,11 @@ class Calendar {
 };
 
 Status WriteItem(const ItemView& item, const Calendar& calendar, SnapshotWriter& writer) {
+  size_t stored_size = 0;
+  item.ForEachPart([&](std::string_view part) { stored_size += part.size(); });
   Status status =
       writer.Add({.key = item.key,
-                  .value_size = item.value_size,
+                  .value_size = stored_size,
                   .value = item.large ? std::string_view() : item.small_value,
                   .flags = item.flags,
                   .cas = item.cas,
@@ -86,10 +89,21 @@ Status WriteItem(const ItemView& item, const Calendar& calendar, SnapshotWriter&
                   .win_sent = item.marks.win_sent,
                   .binary_key = item.marks.binary_key,
                   .fetched = item.fetched,
+                  .compressed = item.compressed,
                   .warm = item.segment == Segment::kWarm,
                   .hits = item.recent_hits});
   if (item.large) item.ForEachPart([&](std::string_view part) { status = writer.AddPiece(part); });
   return status;
+}
+
+// The item with its original value, which is put in `original`.
+Result<ItemView> Expanded(ItemView item, ValueExpander& expander, std::string& original) {
+  std::string stored;
+  item.ForEachPart([&](std::string_view part) { stored += part; });
+  if (!expander.ExpandWhole(stored, original)) return Error{"a compressed value is damaged"};
+  item.small_value = original;
+  item.large = item.compressed = false;
+  return item;
 }
 
 ItemAttributes AttributesOf(const SnapshotRecord& record, const SnapshotHeader& header,
@@ -104,7 +118,8 @@ ItemAttributes AttributesOf(const SnapshotRecord& record, const SnapshotHeader& 
                     .binary_key = record.binary_key},
           .fetched = record.fetched,
           .recent_hits = record.hits,
-          .proven = record.warm};
+          .proven = record.warm,
+          .compressed = record.compressed};
 }
 
 // An item that finds no room is left out, as any cache may forget.
@@ -114,6 +129,12 @@ Status RestoreItem(const SnapshotRecord& record, const ItemAttributes& attribute
   const HashedKey key = cache.Hash(record.key);
   if (record.value_size <= kMaxSmallItemSize) {
     cache.Restore(key, attributes, record.value);
+    return {};
+  }
+  if (record.compressed) {
+    const Result<std::string> stored = reader.WholeValue(record, kLargestCompressedValue);
+    LARDER_RETURN_IF_ERROR(stored);
+    cache.Restore(key, attributes, std::string_view(*stored));
     return {};
   }
   const std::unique_ptr<IncomingValue> value = cache.Receive(key, record.flags, record.value_size);
@@ -128,7 +149,8 @@ Status RestoreItem(const SnapshotRecord& record, const ItemAttributes& attribute
 }
 
 // Records come least useful first, so with too little memory the later ones evict the earlier.
-Status RestoreItems(SnapshotReader& reader, const Calendar& calendar, Cache& cache) {
+Status RestoreItems(SnapshotReader& reader, const Calendar& calendar, bool has_dictionaries,
+                    Cache& cache) {
   Accessor accessor(cache);
   accessor.AllowEvictions();
   ProgressReport progress("loading the snapshot", "items");
@@ -137,7 +159,8 @@ Status RestoreItems(SnapshotReader& reader, const Calendar& calendar, Cache& cac
     LARDER_RETURN_IF_ERROR(more);
     if (!*more) return {};
     const ItemAttributes attributes = AttributesOf(record, reader.header(), calendar);
-    if (attributes.expiry <= calendar.now() || record.on_flash || record.compressed) continue;
+    if (attributes.expiry <= calendar.now() || record.on_flash) continue;
+    if (record.compressed && !has_dictionaries) continue;
     LARDER_RETURN_IF_ERROR(RestoreItem(record, attributes, reader, accessor));
   }
 }
@@ -159,7 +182,14 @@ Status WarmRestart::Load() {
 
   const Tick flush = header.flush_at_ms == 0 ? kNever : calendar.TickOf(header.flush_at_ms);
   if (flush <= calendar.now()) return {};
-  LARDER_RETURN_IF_ERROR(RestoreItems(*reader, calendar, cache_));
+  std::optional<RestoredDictionaries> dictionaries;
+  if (const auto saved = header.attachments.find(SnapshotAttachment::kDictionaries);
+      saved != header.attachments.end()) {
+    dictionaries = cache_.RestoreDictionaries(saved->second);
+    LOG_IF(WARNING, !dictionaries)
+        << "the snapshot's compressed items are lost: a dictionary is damaged";
+  }
+  LARDER_RETURN_IF_ERROR(RestoreItems(*reader, calendar, dictionaries.has_value(), cache_));
   if (flush != kNever) cache_.FlushAt(flush);
   cache_.ResetCounters();
   return {};
@@ -176,15 +206,24 @@ Status WarmRestart::Retire() {
 Status WarmRestart::Save() {
   const Calendar calendar(cache_.timeline());
   const std::optional<Tick> flush = cache_.pending_flush();
-  const SnapshotHeader header{.saved_at_ms = calendar.DateOf(calendar.now()),
-                              .cas_ceiling = cache_.cas_ceiling(),
-                              .flush_at_ms = flush ? calendar.DateOf(*flush) : 0};
+  SnapshotHeader header{.saved_at_ms = calendar.DateOf(calendar.now()),
+                        .cas_ceiling = cache_.cas_ceiling(),
+                        .flush_at_ms = flush ? calendar.DateOf(*flush) : 0};
+  // Without compression, originals are saved, so that the snapshot can be of format 1.
+  const bool keeps_compressed = cache_.config().compresses;
+  if (keeps_compressed) {
+    header.attachments[SnapshotAttachment::kDictionaries] = cache_.SaveDictionaries();
+  }
+  ValueExpander expander(cache_.dictionaries(), /*thread=*/0);
+  std::string original;
   ProgressReport progress("saving the snapshot", "items");
   const Result<std::string> line = file_->Save(header, [&](SnapshotWriter& writer) {
     Status status;
     cache_.Export([&](const ItemView& item) {
       progress.CountOne();
-      status = WriteItem(item, calendar, writer);
+      const Result<ItemView> saved =
+          item.compressed && !keeps_compressed ? Expanded(item, expander, original) : item;
+      status = saved.ok() ? WriteItem(*saved, calendar, writer) : saved.error();
       return status.ok();
     });
     return status;

@@ -104,6 +104,16 @@ Result<bool> SnapshotReader::Next(SnapshotRecord& record) {
   return !ended_;
 }
 
+Result<std::string> SnapshotReader::WholeValue(const SnapshotRecord& record, size_t most) {
+  std::string value(record.value);
+  while (value.size() < std::min(record.value_size, most)) {
+    const Result<std::string_view> piece = NextPiece();
+    LARDER_RETURN_IF_ERROR(piece);
+    value += *piece;
+  }
+  return value;
+}
+
 Result<std::string_view> SnapshotReader::NextPiece() {
   if (value_missing_ > 0) LARDER_RETURN_IF_ERROR(ReadBlock());
   return TakePiece();

@@ -22,6 +22,8 @@
 #include "larder/base/clock.h"
 #include "larder/base/numbers.h"
 #include "larder/cache/cache.h"
+#include "larder/compress/sample.h"
+#include "larder/compress/value_expander.h"
 
 namespace larder {
 
@@ -61,13 +63,13 @@ class Dice {
 };
 
 // Up to a MiB of bytes that differ by `name` and by position, so that no part of one value passes
-// for another. The noise of `name` goes on with that of `name + size`.
+// for another. The noise of `name` goes on with that of `name + size`. It compresses to half.
 inline std::string_view Noise(uint64_t name, size_t size) {
   constexpr size_t kPeriod = 65'521;  // A prime, so never a multiple of a chunk's size.
   static const std::string* const kPool = [] {
     auto* pool = new std::string;
     Dice dice(0);
-    while (pool->size() < kPeriod) pool->push_back(static_cast<char>(dice.Below(256)));
+    while (pool->size() < kPeriod) pool->push_back(static_cast<char>('a' + dice.Below(16)));
     while (pool->size() < kPeriod + kMiB) pool->append(*pool, 0, kPeriod);
     return pool;
   }();
@@ -86,6 +88,23 @@ bool HoldsNoise(const Holder& holder, uint64_t name, size_t size) {
   return same && offset == size;
 }
 
+inline std::string_view NoiseDictionary() {
+  static const std::string* const kDictionary = [] {
+    ValueSample sample;
+    for (uint64_t name = 0; name < 64; ++name) sample.Add(Noise(name * 500, 500));
+    return new std::string(sample.Train().value());
+  }();
+  return *kDictionary;
+}
+
+// Whether a random test has met all of compression's work.
+inline bool CompressionHappened(const Cache& cache) {
+  const CounterSet<CompressionCounter> counters = cache.Compression().counters;
+  using enum CompressionCounter;
+  return counters[kExpanded] > 0 && counters[kRecoded] > 0 &&
+         counters[kDictionariesAdopted] + counters[kDictionariesRejected] > 0;
+}
+
 inline std::string KeyName(std::string_view prefix, size_t number) {
   return std::string(prefix) + std::to_string(number);
 }
@@ -95,6 +114,20 @@ std::string ValueOf(const Holder& holder) {
   std::string value;
   holder.ForEachPart([&](std::string_view part) { value += part; });
   return value;
+}
+
+inline std::string ReadStream(OutputQueue::Generator& stream, size_t size) {
+  std::string value;
+  while (value.size() < size) value += stream.Next();
+  return value;
+}
+
+// The value of an item that is shown as it is stored, by Inspect for instance.
+inline std::string OriginalOf(const ItemView& item, Cache& cache) {
+  if (!item.compressed) return ValueOf(item);
+  std::string original;
+  EXPECT_TRUE(ValueExpander(cache.dictionaries(), 0).ExpandWhole(ValueOf(item), original));
+  return original;
 }
 
 // Holds a large value as a reply does, which notes once where the parts lie and sends them later.
@@ -170,8 +203,10 @@ class TestCache {
 
   std::optional<std::string> Get(std::string_view key, const FetchOptions& options = {}) {
     std::optional<std::string> value;
-    accessor_.Fetch(accessor_.Hash(key), options,
-                    [&](const ItemView& item, bool) { value = ValueOf(item); });
+    accessor_.Fetch(accessor_.Hash(key), options, [&](const ItemView& item, bool) {
+      value =
+          item.compressed ? ReadStream(*accessor_.Stream(item), item.value_size) : ValueOf(item);
+    });
     return value;
   }
 

@@ -54,10 +54,11 @@ MemoryPeaks WatchMemory(const Soak& soak, int pid, std::chrono::seconds length) 
   return peaks;
 }
 
-std::map<std::string, uint64_t> ServerCounters(int port) {
+std::map<std::string, uint64_t> ServerCounters(int port, std::string_view group = "") {
   SoakLink link(port);
   std::map<std::string, uint64_t> counters;
-  for (std::string line = link.Ask("stats\r\n"); line != "END"; line = link.ReadLine()) {
+  for (std::string line = link.Ask(fmt::format("stats {}\r\n", group)); line != "END";
+       line = link.ReadLine()) {
     const std::vector<std::string_view> words = Words(line).All();
     counters.emplace(words.at(1), ParseInteger<uint64_t>(words.back()).value_or(0));
   }
@@ -66,19 +67,23 @@ std::map<std::string, uint64_t> ServerCounters(int port) {
 
 void Conclude(const Soak& soak, const MemoryPeaks& peaks) {
   const std::map<std::string, uint64_t> server = ServerCounters(soak.port);
-  const std::vector<std::pair<const char*, uint64_t>> counts = {
-      {"hits checked", soak.hits},
-      {"MiB checked", soak.hit_bytes / kMiB},
-      {"misses", soak.misses},
-      {"sets and appends", soak.writes},
-      {"deletes", soak.deletes},
-      {"flushes", soak.flushes},
-      {"clock jumps", soak.clock_jumps},
-      {"dumps", soak.dumps},
-      {"limit changes", soak.limit_changes},
-      {"pages reassigned", soak.reassignments},
-      {"pages moved", server.at("slabs_moved")},
-      {"evictions", server.at("evictions")}};
+  std::vector<std::pair<const char*, uint64_t>> counts = {{"hits checked", soak.hits},
+                                                          {"MiB checked", soak.hit_bytes / kMiB},
+                                                          {"misses", soak.misses},
+                                                          {"sets and appends", soak.writes},
+                                                          {"deletes", soak.deletes},
+                                                          {"flushes", soak.flushes},
+                                                          {"clock jumps", soak.clock_jumps},
+                                                          {"dumps", soak.dumps},
+                                                          {"limit changes", soak.limit_changes},
+                                                          {"pages reassigned", soak.reassignments},
+                                                          {"pages moved", server.at("slabs_moved")},
+                                                          {"evictions", server.at("evictions")}};
+  if (const auto stats = ServerCounters(soak.port, "compression"); stats.contains("expansions")) {
+    counts.insert(counts.end(), {{"values expanded", stats.at("expansions")},
+                                 {"items recoded", stats.at("items_recoded")},
+                                 {"dictionaries adopted", stats.at("dictionaries_adopted")}});
+  }
   for (const auto& [name, count] : counts) fmt::print("{:>12} {}\n", count, name);
   fmt::print("{:>12} refused stores\n", server.at("store_no_memory"));
   fmt::print("peak resident memory: {:.1f} MiB in the first half, {:.1f} MiB in the second\n",

@@ -21,7 +21,11 @@ struct RecordHead {
 
 Truth::Truth() : noise_(2 * kLargestValue, '\0') {
   std::minstd_rand random(1);
-  for (char& byte : noise_) byte = static_cast<char>(random() >> 8);
+  // For --compression, three stretches in four have only 16 different bytes.
+  constexpr size_t kStretch = 100'000;
+  for (size_t i = 0; i < noise_.size(); ++i) {
+    noise_[i] = static_cast<char>(random() >> 8 & (i / kStretch % 4 == 0 ? 0xFF : 0x0F));
+  }
 }
 
 std::string Truth::NameOf(uint32_t key) {

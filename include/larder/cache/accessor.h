@@ -9,6 +9,7 @@
 #include <string_view>
 
 #include "larder/base/function_ref.h"
+#include "larder/base/output_queue.h"
 #include "larder/cache/incoming_value.h"
 #include "larder/cache/item_view.h"
 #include "larder/cache/operations.h"
@@ -28,6 +29,7 @@ struct ValueSource {
 
   std::string_view bytes;
   IncomingValue* incoming = nullptr;
+  bool compressed = false;  // Only the cache sets this.
 };
 
 enum class ScanVerdict : uint8_t { kKeep, kDelete };
@@ -55,11 +57,16 @@ class Accessor {
   void PrefetchItems(std::span<const UpcomingKey> keys) const;
 
   // Shows the item as it was before the fetch, and whether the caller won the right to recache.
+  // A compressed value of up to kMaxSmallItemSize bytes is shown expanded, and with no lock held.
   bool Fetch(const HashedKey& key, const FetchOptions& options,
              FunctionRef<void(const ItemView&, bool won)> on_hit);
 
   // Fetch with the default options, for a caller that needs only the value.
   bool Get(const HashedKey& key, FunctionRef<void(const ValueView&)> on_hit);
+
+  // For a value that one of those two shows as large and compressed: expands it as it is sent. Call
+  // it while the item is shown.
+  std::unique_ptr<OutputQueue::Generator> Stream(const ValueView& item);
 
   // Like Fetch, but neither the item nor a statistic notices.
   bool Inspect(const HashedKey& key, FunctionRef<void(const ItemView&)> on_hit);
@@ -101,10 +108,20 @@ class Accessor {
  private:
   friend class Cache;
 
-  // `show` shows the item that was hit to the caller, and returns its class.
-  template <typename Show>
-  bool FetchItem(const HashedKey& key, const FetchOptions& options, const Show& show);
+  // `show` shows the item that was hit to the caller, and returns its class. For a compressed item,
+  // `start_over` is called instead, with no lock held.
+  template <typename Show, typename StartOver>
+  bool FetchItem(const HashedKey& key, const FetchOptions& options, const Show& show,
+                 const StartOver& start_over);
+  bool FetchAndExpand(const HashedKey& key, const FetchOptions& options,
+                      FunctionRef<void(const ItemView&, bool won)> on_hit);
   void OnMiss(const HashedKey& key, bool found_dead, bool touches);
+
+  WriteResult CompressAndStore(const HashedKey& key, const StoreOptions& options,
+                               ValueSource value);
+  WriteResult StoreAsIs(const HashedKey& key, const StoreOptions& options, ValueSource value);
+  WriteStatus RestoreAsIs(const HashedKey& key, const ItemAttributes& attributes,
+                          ValueSource value);
 
   const std::unique_ptr<ThreadEngine> engine_;
   const uint64_t& work_;

@@ -16,6 +16,7 @@
 #include "larder/cache/accessor.h"
 #include "larder/cache/config.h"
 #include "larder/cache/statistics.h"
+#include "larder/compress/dictionary_table.h"
 
 namespace larder {
 
@@ -47,13 +48,14 @@ class Cache {
   const Geometry& geometry() const;
   const Timeline& timeline() const;
 
-  // Run the maintainer and the crawler on threads of their own.
+  // Run the maintainer, the crawler and the compressor on threads of their own.
   void StartBackgroundThreads();
   void StopBackgroundThreads();
 
   // Each does a bounded piece of its thread's work, and returns how long that would rest.
   Nanoseconds StepMaintainer();
   Nanoseconds StepCrawler();
+  Nanoseconds StepCompressor();
 
   // From `when` on, everything stored before then is gone. Replaces a flush that is still pending.
   void FlushAt(Tick when);
@@ -88,7 +90,19 @@ class Cache {
   // With CacheConfig::tracks_sizes: the number of items by size, rounded up to 32 bytes.
   std::map<size_t, size_t> SizeHistogram() const;
 
-  // The next two need a cache on which no operation is running.
+  CompressionStatistics Compression() const;
+  // The items' bytes, as a share of what they would be without compression. Cheap.
+  double item_remainder() const;
+
+  // What compressed items are expanded with.
+  DictionaryTable& dictionaries();
+  // Takes in what SaveDictionaries gave. Keep the result until the items are restored.
+  std::optional<RestoredDictionaries> RestoreDictionaries(std::string_view saved);
+
+  // The next three need a cache on which no operation is running.
+
+  // Those that live items need, and the current one.
+  std::string SaveDictionaries();
 
   // Visits every live item, the least useful first, until `visit` returns false.
   void Export(FunctionRef<bool(const ItemView&)> visit);
@@ -101,6 +115,7 @@ class Cache {
   struct Background;
 
   explicit Cache(std::unique_ptr<Engine> engine);
+  void StartCompressorThread();
 
   const std::unique_ptr<Engine> engine_;
   const std::unique_ptr<Background> background_;

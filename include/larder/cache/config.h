@@ -47,6 +47,8 @@ struct CacheConfig {
   bool evicts_items_without_ttl = true;
   bool keeps_cas = true;
   bool tracks_sizes = false;
+  // Without it, items that were restored compressed are still read.
+  bool compresses = false;
 
   // The index starts with 2^hash_power slots.
   int hash_power = 16;

@@ -62,6 +62,8 @@ struct ValueView {
   uint32_t value_size;
   ClassId class_id;
   bool large;
+  // Then the parts of the value are its stored bytes, but sizes are those of the original.
+  bool compressed;
   Slabs* slabs;
   Item* item;
 

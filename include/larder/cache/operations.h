@@ -47,6 +47,7 @@ enum class MissCause : uint8_t { kAbsent, kExpired, kFlushed };
 struct FetchOptions {
   std::optional<Tick> new_expiry;
   bool counts_as_use = true;
+  bool reads_value = true;  // If not, a compressed value is not expanded.
 
   // Whether the caller can be chosen to recache the item: one that is stale, or that expires
   // before `recache_before`. Only one caller wins.
@@ -103,7 +104,8 @@ struct ItemAttributes {
   ItemMarks marks;
   bool fetched = false;
   uint8_t recent_hits = 0;
-  bool proven = false;  // It belongs in the warm segment.
+  bool proven = false;      // It belongs in the warm segment.
+  bool compressed = false;  // The value is at hand, as Cache::Export showed it.
 };
 
 }  // namespace larder

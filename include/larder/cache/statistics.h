@@ -124,6 +124,31 @@ inline uint64_t StoreCommands(const CacheCounters& counters) {
          counters[CacheCounter::kCasMisses] + counters[CacheCounter::kCasMismatches];
 }
 
+enum class CompressionCounter : uint8_t {
+  kCompressed,
+  kDidNotShrink,
+  kExpanded,
+  kRecoded,
+  kDictionariesAdopted,
+  kDictionariesRejected,
+  kCompressingNanoseconds,
+  kExpandingNanoseconds,
+  kTrainingNanoseconds,
+  kCount,
+};
+
+struct CompressionStatistics {
+  CounterSet<CompressionCounter> counters;
+  // Of the items that are compressed now. Stored bytes include the padding.
+  size_t items = 0;
+  size_t original_bytes = 0;
+  size_t stored_bytes = 0;
+
+  size_t dictionaries = 0;
+  size_t dictionary_bytes = 0;
+  size_t sample_bytes = 0;
+};
+
 inline uint64_t GetHits(const CacheCounters& counters) {
   return counters[CacheCounter::kHitsToHot] + counters[CacheCounter::kHitsToWarm] +
          counters[CacheCounter::kHitsToCold] + counters[CacheCounter::kHitsToTemp] +

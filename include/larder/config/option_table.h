@@ -52,6 +52,8 @@
     "Bytes in the largest item: at most half of -m, and a multiple of slab_chunk_max")             \
   X(std::string, memory_file, "", 'e', Path(),                                                     \
     "Warm restart: save the cache to this file at a stop, and load it at the next start")          \
+  X(bool, compression, false, kLongOnly, Switch(),                                                 \
+    "Hold more items, by compressing values with dictionaries learnt from the traffic")            \
   X(bool, enable_largepages, false, 'L', Switch(),                                                 \
     "Take all item memory at the start, on huge pages where the host has them")                    \
   X(bool, lock_memory, false, 'k', Switch(),                                                       \

@@ -7,6 +7,7 @@
 #define LARDER_INSIGHT_TRAFFIC_INSIGHT_H_
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 
 #include "larder/base/clock.h"
@@ -19,7 +20,12 @@ struct TrafficModels;
 // Safe to call from any thread. It must outlive its probes.
 class TrafficInsight {
  public:
-  TrafficInsight(const Clock& clock, uint64_t memory_limit_bytes);
+  // Gives the share of their size that items take in memory. It must be cheap, and take no lock.
+  using ItemRemainder = std::function<double()>;
+
+  // `item_remainder` is for a cache that compresses.
+  TrafficInsight(const Clock& clock, uint64_t memory_limit_bytes,
+                 ItemRemainder item_remainder = nullptr);
   ~TrafficInsight();
 
   // The replies to `stats hotkeys`, `stats latency` and `stats sizing`; see docs/extensions.md.
@@ -40,6 +46,7 @@ class TrafficInsight {
   friend class TrafficProbe;
 
   const Clock& clock_;
+  const ItemRemainder item_remainder_;
   const std::unique_ptr<TrafficModels> models_;
 };
 

@@ -40,6 +40,10 @@ class SnapshotReader {
   // The piece of the value that follows `record.value` or the previous piece. Empty at its end.
   Result<std::string_view> NextPiece();
 
+  // The value of the record that was just read, in one piece, but cut off beyond about `most`
+  // bytes.
+  Result<std::string> WholeValue(const SnapshotRecord& record, size_t most);
+
   // How much of the source has been read.
   uint64_t offset() const { return offset_; }
 

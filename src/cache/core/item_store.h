@@ -9,6 +9,7 @@
 #include "cache/index/cas_source.h"
 #include "cache/index/flush_schedule.h"
 #include "cache/index/index.h"
+#include "larder/compress/dictionary_table.h"
 
 namespace larder {
 
@@ -25,6 +26,7 @@ class ItemStore {
     IndexSizer& index_sizer;
     SizeCounts& sizes;
     EvictedIdleSeconds& evicted_idle_seconds;
+    DictionaryTable& dictionaries;
   };
 
   ItemStore(ThreadContext& thread, Segments& segments, const Shared& shared)

@@ -27,6 +27,7 @@ ItemRef ValueView::Pin() const {
 }
 
 void ValueView::ForEachPart(FunctionRef<void(std::string_view)> visit) const {
+  if (!large) return visit(small_value);
   VisitAsText(*slabs, *item, visit);
 }
 

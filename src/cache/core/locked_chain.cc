@@ -48,6 +48,18 @@ OUT_OF_LINE WriteResult LockedChain::PutExpired(const ItemShape& shape,
           .cas = ChooseCas(cas)};
 }
 
+void LockedChain::Substitute(Item& old, Item& copy) {
+  copy.CopyAttributes(old);
+  Relink(old, copy);
+  // In this order, so that a dictionary that both need is never without a use.
+  CountSize(copy, slabs().ClassFor(copy.shape()), 1);
+  CountSize(old, slabs().ClassFor(old.shape()), -1);
+  const Segment segment = old.segment();
+  if (&old == item_) item_ = &copy;
+  Discard(old);
+  LockedBin(store_.segments_, slabs().BinOf(copy)).Admit(copy, segment);
+}
+
 void LockedChain::Resize(uint32_t flags, size_t value_size) {
   CountDeparture(*item_, Departure::kReplaced);
   item_->ResizeSmall(flags, value_size);
@@ -95,20 +107,38 @@ OUT_OF_LINE void LockedChain::DropExpired() {
   Remove(*item_, Departure::kExpired);
 }
 
+void LockedChain::CountSize(const Item& item, ClassId class_id, int sign) {
+  const size_t size = item.shape().size();
+  thread().CountBytes(class_id, sign * static_cast<int64_t>(size));
+  store_.shared_.sizes.Add(size, sign);
+  if (item.compressed()) [[unlikely]]
+    CountCompressed(item, sign);
+}
+
+OUT_OF_LINE void LockedChain::CountCompressed(const Item& item, int sign) {
+  const CompressedHeader header = item.compressed_header();
+  using enum CompressedTotal;
+  thread().CountCompressed(kItems, sign);
+  thread().CountCompressed(kOriginalBytes, sign * static_cast<int64_t>(header.original_size));
+  thread().CountCompressed(kStoredBytes, sign * static_cast<int64_t>(item.value_size()));
+  if (!header.uses_dictionary()) return;
+  if (sign > 0) {
+    store_.shared_.dictionaries.AddValue(header.dictionary, thread().number());
+  } else {
+    store_.shared_.dictionaries.RemoveValue(header.dictionary, thread().number());
+  }
+}
+
 void LockedChain::CountArrival(const Item& item) {
-  const ItemShape shape = item.shape();
-  const ClassId class_id = slabs().ClassFor(shape);
+  const ClassId class_id = slabs().ClassFor(item.shape());
   thread().Count(class_id, CacheCounter::kArrived);
-  thread().CountBytes(class_id, static_cast<int64_t>(shape.size()));
-  store_.shared_.sizes.Add(shape.size(), 1);
+  CountSize(item, class_id, 1);
 }
 
 void LockedChain::CountDeparture(Item& item, Departure departure) {
-  const ItemShape shape = item.shape();
-  const ClassId class_id = slabs().ClassFor(shape);
+  const ClassId class_id = slabs().ClassFor(item.shape());
   thread().Count(class_id, CounterFor(departure));
-  thread().CountBytes(class_id, -static_cast<int64_t>(shape.size()));
-  store_.shared_.sizes.Add(shape.size(), -1);
+  CountSize(item, class_id, -1);
 
   if (departure == Departure::kEvicted) {
     CountEviction(item, class_id);

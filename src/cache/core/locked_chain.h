@@ -56,6 +56,10 @@ class LockedChain : public LockedKey {
   // Has the effect of putting an item that expires at once, and needs no memory for it.
   WriteResult PutExpired(const ItemShape& shape, std::optional<uint64_t> cas);
 
+  // Puts a detached, complete item in the place of `old`, whose value it holds in another form.
+  // To clients and counters it is the same item.
+  void Substitute(Item& old, Item& copy);
+
   // Gives the key's small item another size, within its class. The value is then undefined.
   void Resize(uint32_t flags, size_t value_size);
 
@@ -72,6 +76,8 @@ class LockedChain : public LockedKey {
  private:
   void DropFlushed(Scope scope);
   void DropExpired();
+  void CountSize(const Item& item, ClassId class_id, int sign);
+  void CountCompressed(const Item& item, int sign);
   void CountArrival(const Item& item);
   void CountDeparture(Item& item, Departure departure);
   void CountEviction(Item& item, ClassId class_id);

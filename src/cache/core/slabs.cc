@@ -36,6 +36,17 @@ Bin& Slabs::BinFor(ClassId class_id, size_t writer) const {
   return *bins_[(class_id - 1) * shard_count_ + (writer & (open - 1))];
 }
 
+size_t Slabs::ValueCapacity(const ItemShape& shape) const {
+  const size_t first_chunk = geometry_.chunk_size(ClassFor(shape));
+  if (!IsLarge(shape)) return std::min(first_chunk, largest_small_item_) - shape.prefix_size();
+  size_t capacity = first_chunk - shape.large_prefix_size();
+  while (capacity < shape.value_size) {
+    const ClassId class_id = geometry_.ClassForPart(sizeof(Piece) + shape.value_size - capacity);
+    capacity += geometry_.chunk_size(class_id) - sizeof(Piece);
+  }
+  return capacity;
+}
+
 OUT_OF_LINE void Slabs::Release(Item& item) const {
   if (item.large()) {
     LargePart& part = item.large_part();

@@ -77,12 +77,16 @@ class Slabs {
                           : geometry_.ClassFor(shape.size());
   }
 
+  // The longest value that the chunks of such an item hold.
+  size_t ValueCapacity(const ItemShape& shape) const;
+
   // Tells the sweeps when a listed item expires. Needs its bin's lock.
   void NoteExpiry(const Item& item) { due_pages_.Note(arena().PageOf(&item), item.expiry()); }
 
   // Frees a detached item: at once if it is small, and with its last reference if it is large.
   void Release(Item& item) const;
 
+  // For an item that is not compressed.
   ValueView ViewValue(Item& item) {
     const auto [prefix_size, value_size, flags, large] = item.contents();
     return {.small_value = {reinterpret_cast<char*>(&item) + prefix_size, large ? 0 : value_size},
@@ -97,6 +101,10 @@ class Slabs {
   }
   ItemView View(Item& item) {
     ItemView view{ViewValue(item)};
+    if (item.compressed()) [[unlikely]] {
+      view.compressed = true;
+      view.value_size = static_cast<uint32_t>(item.compressed_header().original_size);
+    }
     view.key = item.key();
     view.item_size =
         static_cast<uint32_t>(ItemShape{view.key.size(), view.flags != 0, view.value_size}.size());

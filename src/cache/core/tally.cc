@@ -26,6 +26,7 @@ std::unique_ptr<Tally> Tallies::SumSinceReset() const {
   std::unique_ptr<Tally> sum = Sum();
   if (at_reset_ == nullptr) return sum;
   for (size_t id = 0; id <= kMaxClassId; ++id) sum->counters[id] -= at_reset_->counters[id];
+  sum->compression -= at_reset_->compression;
   return sum;
 }
 
@@ -41,6 +42,8 @@ std::unique_ptr<Tally> Tallies::Sum() const {
       sum->counters[id] += entry.tally->counters[id];
       sum->item_bytes[id] += entry.tally->item_bytes[id];
     }
+    sum->compressed += entry.tally->compressed;
+    sum->compression += entry.tally->compression;
   }
   return sum;
 }

@@ -14,12 +14,19 @@
 
 namespace larder {
 
+enum class CompressedTotal : uint8_t { kItems, kOriginalBytes, kStoredBytes, kCount };
+
 // What one thread has counted, by class.
 struct alignas(kCacheLineSize) Tally {
   std::array<CacheCounters, kMaxClassId + 1> counters;
   // One thread may remove what another stored, so this wraps; only the sum has a meaning.
   std::array<Relaxed<uint64_t>, kMaxClassId + 1> item_bytes{};
+  CounterSet<CompressedTotal> compressed;  // Likewise.
+  CounterSet<CompressionCounter> compression;
 };
+
+// For a sum that wraps. Tallies are read one by one, so a removal may be seen without its store.
+inline size_t AtLeastZero(uint64_t sum) { return static_cast<int64_t>(sum) < 0 ? 0 : sum; }
 
 // The tallies of all threads, past and present.
 class Tallies {

@@ -31,6 +31,12 @@ class ThreadContext {
   void CountBytes(ClassId class_id, int64_t change) const {
     tally_.item_bytes[class_id] += static_cast<uint64_t>(change);
   }
+  void Count(CompressionCounter counter, uint64_t amount = 1) const {
+    tally_.compression.Add(counter, amount);
+  }
+  void CountCompressed(CompressedTotal total, int64_t change) const {
+    tally_.compressed.Add(total, static_cast<uint64_t>(change));
+  }
 
   // See Accessor::work.
   const uint64_t& work() const { return work_; }

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <array>
 #include <optional>
 #include <string_view>
 #include <utility>
@@ -60,6 +61,27 @@ class Auditor {
            "a page's earliest expiry is too late");
     indexed_bytes_ += item.shape().size();
     if (item.large()) CheckPieces(item, hash);
+    if (item.compressed()) CheckCompressed(item);
+  }
+
+  void CheckCompressed(const Item& item) {
+    const CompressedHeader header = item.compressed_header();
+    compressed_.Add(CompressedTotal::kItems);
+    compressed_.Add(CompressedTotal::kOriginalBytes, header.original_size);
+    compressed_.Add(CompressedTotal::kStoredBytes, item.value_size());
+    if (header.uses_dictionary()) ++dictionary_uses_[header.dictionary];
+  }
+
+  void CheckCompressionTotals(const Tally& tally) {
+    using enum CompressedTotal;
+    for (const CompressedTotal total : {kItems, kOriginalBytes, kStoredBytes}) {
+      ExpectEqual(tally.compressed[total], compressed_[total], "a total of compressed items");
+    }
+    const DictionaryTable& dictionaries = engine_.compression.dictionaries;
+    for (DictionaryId id = 0; id < kMaxDictionaries; ++id) {
+      ExpectEqual(dictionaries.value_count(id), dictionary_uses_[id], "uses of a dictionary");
+      Expect(dictionary_uses_[id] == 0 || dictionaries.Has(id), "an item's dictionary is gone");
+    }
   }
 
   void CheckPieces(Item& item, uint64_t hash) {
@@ -158,6 +180,7 @@ class Auditor {
                     total[kReplaced] - total[kFlushed],
                 indexed_items_, "arrivals less departures");
     ExpectEqual(bytes, indexed_bytes_, "bytes counted");
+    CheckCompressionTotals(*tally);
   }
 
   Engine& engine_;
@@ -173,6 +196,8 @@ class Auditor {
   size_t piece_chunks_ = 0;
   size_t detached_chunks_ = 0;
   size_t owned_pages_ = 0;
+  CounterSet<CompressedTotal> compressed_;
+  std::array<size_t, kMaxDictionaries> dictionary_uses_{};
 };
 
 }  // namespace

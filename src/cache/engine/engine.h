@@ -12,6 +12,7 @@
 #include <array>
 #include <memory>
 
+#include "cache/compression/compression_state.h"
 #include "cache/core/index_sizer.h"
 #include "cache/core/memory_budget.h"
 #include "cache/core/slabs.h"
@@ -58,6 +59,7 @@ struct Engine {
   MemoryBudget budget;
   EvictionPlanner planner;
 
+  CompressionState compression{flush};
   MemoryLimiter::State limiter;
   std::array<FairMutex, 64> join_locks;
   PageMoveStatus page_moves;

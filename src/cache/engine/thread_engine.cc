@@ -12,7 +12,7 @@ ThreadEngine::ThreadEngine(Engine& engine)
       segments(thread, config, slabs, engine.policy, engine.history, engine.clocks),
       store(thread, segments,
             {engine.index, slabs, engine.flush, engine.cas, engine.index_sizer, engine.sizes,
-             engine.evicted_idle_seconds}),
+             engine.evicted_idle_seconds, engine.compression.dictionaries}),
       sweeper(thread, store, slabs, index, engine.flush),
       mover(thread, store, slabs, index, engine.page_moves),
       evictor(
@@ -20,6 +20,8 @@ ThreadEngine::ThreadEngine(Engine& engine)
           {config, slabs, index, engine.planner, engine.policy, engine.history, engine.observer}),
       allocator(thread, config, slabs, engine.budget, engine.clocks, sweeper, mover, evictor),
       limiter(thread, slabs, engine.budget, allocator, mover, engine.limiter),
+      coder(thread, slabs, engine.compression),
+      recoder(thread, store, slabs, allocator, coder, engine.compression.dictionaries),
       timeline_(engine.timeline),
       flush_(engine.flush),
       join_locks_(engine.join_locks) {

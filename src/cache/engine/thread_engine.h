@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <span>
 
+#include "cache/compression/recoder.h"
+#include "cache/compression/value_coder.h"
 #include "cache/core/item_store.h"
 #include "cache/core/segments.h"
 #include "cache/core/thread_context.h"
@@ -44,6 +46,8 @@ class ThreadEngine {
   Evictor evictor;
   Allocator allocator;
   MemoryLimiter limiter;
+  ValueCoder coder;
+  Recoder recoder;
 
  private:
   const Timeline& timeline_;

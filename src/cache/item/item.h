@@ -24,6 +24,7 @@
 #include "larder/base/relaxed.h"
 #include "larder/cache/item_view.h"
 #include "larder/cache/timeline.h"
+#include "larder/compress/format.h"
 
 namespace larder {
 
@@ -134,9 +135,30 @@ class Item : public Chunk {
     return {(bits & kStale) != 0, (bits & kWinSent) != 0, (bits & kBinaryKey) != 0};
   }
   void set_marks(ItemMarks marks) {
-    bits_ = static_cast<uint8_t>((bits_ & (kLarge | kHasFlags | kFetched)) |
+    bits_ = static_cast<uint8_t>((bits_ & ~(kStale | kWinSent | kBinaryKey)) |
                                  (marks.stale ? kStale : 0) | (marks.win_sent ? kWinSent : 0) |
                                  (marks.binary_key ? kBinaryKey : 0));
+  }
+
+  // The value is laid out as in larder/compress/format.h.
+  bool compressed() const { return Has(kCompressed); }
+  void MarkCompressed() { Set(kCompressed, true); }
+  CompressedHeader compressed_header() const {
+    return CompressedHeader::Read(const_cast<Item*>(this)->first_value_part().data());
+  }
+  // The size of the value that a client sees.
+  size_t original_size() const {
+    return compressed() ? compressed_header().original_size : value_size();
+  }
+
+  // Takes over all that clients and the eviction policy know of `other`, except for its place.
+  void CopyAttributes(const Item& other) {
+    set_cas(other.cas());
+    set_expiry(other.expiry());
+    set_last_access(other.last_access());
+    set_marks(other.marks());
+    set_fetched(other.fetched());
+    hits_ = other.hits_;
   }
 
   bool fetched() const { return Has(kFetched); }
@@ -157,6 +179,7 @@ class Item : public Chunk {
   static constexpr uint8_t kWinSent = 8;
   static constexpr uint8_t kBinaryKey = 16;
   static constexpr uint8_t kFetched = 32;
+  static constexpr uint8_t kCompressed = 128;
 
   char* bytes() { return reinterpret_cast<char*>(this); }
   const char* bytes() const { return reinterpret_cast<const char*>(this); }

@@ -39,6 +39,15 @@ bool TryToWin(Item& item, const FetchOptions& options) {
   return true;
 }
 
+void RecordHit(ThreadEngine& engine, LockedKey& locked, ClassId class_id,
+               const FetchOptions& options) {
+  Item& item = *locked.item();
+  engine.thread.Count(class_id,
+                      options.new_expiry ? CacheCounter::kTouchHits : HitsTo(item.segment()));
+  if (options.counts_as_use) engine.segments.RecordUse(item);
+  if (options.new_expiry) locked.ChangeExpiry(item, *options.new_expiry);
+}
+
 }  // namespace
 
 Accessor::Accessor(Cache& cache)
@@ -76,25 +85,55 @@ HOT_PATH void Accessor::PrefetchItems(std::span<const UpcomingKey> keys) const {
     index.PrefetchMatchInOverflow(hash);
 }
 
-template <typename Show>
-bool Accessor::FetchItem(const HashedKey& key, const FetchOptions& options, const Show& show) {
-  ThreadEngine& engine = *engine_;
-  const bool touches = options.new_expiry.has_value();
-  bool found_dead = false;
+template <typename Show, typename StartOver>
+bool Accessor::FetchItem(const HashedKey& key, const FetchOptions& options, const Show& show,
+                         const StartOver& start_over) {
+  bool found = false;
+  bool live = false;
   {
-    LockedKey locked(engine.store, key);
-    if (locked.has_live_item()) [[likely]] {
-      Item& item = *locked.item();
-      const ClassId class_id = show(item);
-      engine.thread.Count(class_id, touches ? CacheCounter::kTouchHits : HitsTo(item.segment()));
-      if (options.counts_as_use) engine.segments.RecordUse(item);
-      if (options.new_expiry) locked.ChangeExpiry(item, *options.new_expiry);
+    LockedKey locked(engine_->store, key);
+    live = locked.has_live_item();
+    if (live && !locked.item()->compressed()) [[likely]] {
+      RecordHit(*engine_, locked, show(*locked.item()), options);
       return true;
     }
-    found_dead = locked.item() != nullptr;
+    found = locked.item() != nullptr;
   }
-  OnMiss(key, found_dead, touches);
+  if (live) return start_over();
+  OnMiss(key, /*found_dead=*/found, options.new_expiry.has_value());
   return false;
+}
+
+OUT_OF_LINE bool Accessor::FetchAndExpand(const HashedKey& key, const FetchOptions& options,
+                                          FunctionRef<void(const ItemView&, bool)> on_hit) {
+  std::optional<LockedKey> locked(std::in_place, engine_->store, key);
+  if (!locked->has_live_item()) {
+    locked.reset();
+    return Fetch(key, options, on_hit);
+  }
+  ItemView view = engine_->slabs.View(*locked->item());
+  const bool won = options.may_win && TryToWin(*locked->item(), options);
+  const bool expands =
+      view.compressed && options.reads_value && view.value_size <= kLargestDictionaryValue;
+  if (expands) {
+    engine_->coder.Stage(view);
+  } else {
+    view.large |= view.compressed;
+    on_hit(view, won);
+  }
+  RecordHit(*engine_, *locked, view.class_id, options);
+  locked.reset();
+  if (!expands) return true;
+
+  view.key = key.text;
+  view.small_value = engine_->coder.ExpandStaged();
+  view.large = view.compressed = false;
+  on_hit(view, won);
+  return true;
+}
+
+std::unique_ptr<OutputQueue::Generator> Accessor::Stream(const ValueView& item) {
+  return engine_->coder.Stream(engine_->slabs.View(*item.item));
 }
 
 OUT_OF_LINE void Accessor::OnMiss(const HashedKey& key, bool found_dead, bool touches) {
@@ -109,18 +148,22 @@ OUT_OF_LINE void Accessor::OnMiss(const HashedKey& key, bool found_dead, bool to
 
 HOT_PATH bool Accessor::Fetch(const HashedKey& key, const FetchOptions& options,
                               FunctionRef<void(const ItemView&, bool)> on_hit) {
-  return FetchItem(key, options, [&](Item& item) {
+  const auto show = [&](Item& item) {
     const ItemView view = engine_->slabs.View(item);
     on_hit(view, options.may_win && TryToWin(item, options));
     return view.class_id;
-  });
+  };
+  return FetchItem(key, options, show, [&] { return FetchAndExpand(key, options, on_hit); });
 }
 
 HOT_PATH bool Accessor::Get(const HashedKey& key, FunctionRef<void(const ValueView&)> on_hit) {
-  return FetchItem(key, {}, [&](Item& item) {
+  const auto show = [&](Item& item) {
     const ValueView view = engine_->slabs.ViewValue(item);
     on_hit(view);
     return view.class_id;
+  };
+  return FetchItem(key, {}, show, [&] {
+    return FetchAndExpand(key, {}, [&](const ItemView& item, bool /*won*/) { on_hit(item); });
   });
 }
 

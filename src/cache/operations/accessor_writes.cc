@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "cache/core/locked_chain.h"
+#include "cache/item/counter_text.h"
 #include "cache/operations/key_writer.h"
 #include "larder/base/copy_bytes.h"
 #include "larder/base/inlining.h"
@@ -22,7 +23,7 @@ constexpr size_t kLongestNumber = 256;
 
 WriteResult Describe(const Slabs& slabs, const Item& item) {
   return {.class_id = slabs.ClassFor(item.shape()),
-          .value_size = static_cast<uint32_t>(item.value_size()),
+          .value_size = static_cast<uint32_t>(item.original_size()),
           .expiry = item.expiry(),
           .cas = item.cas()};
 }
@@ -98,13 +99,9 @@ OUT_OF_LINE void RemoveOutdated(ItemStore& store, const HashedKey& key,
   if (chain.item() != nullptr) chain.Remove(*chain.item(), Departure::kDeleted);
 }
 
-// Digits between optional white space; whatever follows that is ignored, as memcached does.
 std::optional<uint64_t> NumberIn(Item& item) {
-  if (item.large()) return std::nullopt;
-  constexpr std::string_view kWhiteSpace(" \t\r\n\v\f\0", 7);
-  std::string_view text(item.first_value_part().data(), item.value_size());
-  text.remove_prefix(std::min(text.find_first_not_of(kWhiteSpace.substr(0, 6)), text.size()));
-  return ParseInteger<uint64_t>(text.substr(0, text.find_first_of(kWhiteSpace)));
+  if (item.large() || item.compressed()) return std::nullopt;
+  return ParseCounter({item.first_value_part().data(), item.value_size()});
 }
 
 // A number that gets shorter is padded with spaces to the length that it had, as in memcached.
@@ -145,9 +142,15 @@ std::unique_ptr<IncomingValue> Accessor::Receive(const HashedKey& key, uint32_t 
   return std::make_unique<IncomingValue>(engine_->allocator, engine_->slabs, key, flags, size);
 }
 
-HOT_PATH WriteResult Accessor::Store(const HashedKey& key, const StoreOptions& options,
-                                     ValueSource value) {
+WriteResult Accessor::Store(const HashedKey& key, const StoreOptions& options, ValueSource value) {
   if (!Fits(key.text.size(), options.flags, value.size())) return RefuseTooLarge(key, options);
+  if (engine_->config.compresses) [[unlikely]]
+    return CompressAndStore(key, options, value);
+  return StoreAsIs(key, options, value);
+}
+
+HOT_PATH WriteResult Accessor::StoreAsIs(const HashedKey& key, const StoreOptions& options,
+                                         ValueSource value) {
   const ThreadContext& thread = engine_->thread;
   const auto refuse = [&](WriteStatus status) {
     const ItemShape shape = ShapeOf(key, options.flags, value);
@@ -171,7 +174,7 @@ HOT_PATH WriteResult Accessor::Store(const HashedKey& key, const StoreOptions& o
     }
     const Contents contents = ContentsFor(options, value, old);
     if (contents.join != Contents::Join::kNone &&
-        !Fits(key.text.size(), contents.flags, value.size() + old->value_size())) {
+        !Fits(key.text.size(), contents.flags, value.size() + old->original_size())) {
       return refuse(WriteStatus::kAlreadyExists);
     }
     if (pointless && contents.expiry <= thread.now() && !options.fills_miss) [[unlikely]] {
@@ -282,9 +285,8 @@ WriteResult Accessor::Adjust(const HashedKey& key, const ArithmeticOptions& opti
 
 void Accessor::AllowEvictions() { engine_->evictor.LiftRestrictions(); }
 
-WriteStatus Accessor::Restore(const HashedKey& key, const ItemAttributes& attributes,
-                              ValueSource value) {
-  if (!Fits(key.text.size(), attributes.flags, value.size())) return WriteStatus::kTooLarge;
+WriteStatus Accessor::RestoreAsIs(const HashedKey& key, const ItemAttributes& attributes,
+                                  ValueSource value) {
   // Hot and cold are not told apart in a snapshot, and an original must not pass for a refill.
   const Contents contents{.value = value,
                           .flags = attributes.flags,

@@ -25,6 +25,8 @@ bool KeyWriter::TryWrite(LockedChain& chain, const Contents& contents) {
   const bool joins = contents.join != Contents::Join::kNone;
   flags_ = contents.flags;
   shape_ = {key_.text.size(), flags_ != 0, contents.value.size() + (joins ? old->value_size() : 0)};
+  must_expand_ = joins && old->compressed();
+  if (must_expand_) return false;
   if (old != nullptr && !joins && TryOverwrite(chain, contents)) return true;
 
   const IncomingValue* const incoming = contents.value.incoming;
@@ -33,6 +35,7 @@ bool KeyWriter::TryWrite(LockedChain& chain, const Contents& contents) {
   NewItem item = Build(contents, old);
   if (item == nullptr) return false;
 
+  if (contents.value.compressed) item->MarkCompressed();
   Describe(chain, *item, contents);
   item->set_expiry(contents.expiry);
   const Segment segment = engine_.segments.Home(contents.expiry, Place(*item, old, contents));
@@ -41,6 +44,7 @@ bool KeyWriter::TryWrite(LockedChain& chain, const Contents& contents) {
 }
 
 OUT_OF_LINE bool KeyWriter::MakeRoom() {
+  if (must_expand_) return engine_.recoder.Expand(key_);
   if (hopeless_) return false;
   spare_.reset();
   if (large_builder_ != nullptr) return large_builder_->Build();
@@ -53,8 +57,8 @@ OUT_OF_LINE bool KeyWriter::MakeRoom() {
 bool KeyWriter::TryOverwrite(LockedChain& chain, const Contents& contents) const {
   const Slabs& slabs = engine_.slabs;
   Item& item = *chain.item();
-  if (item.large() || slabs.IsLarge(shape_) || slabs.ClassFor(item.shape()) != class_id() ||
-      !engine_.config.tuning.segmented) {
+  if (item.compressed() || contents.value.compressed || item.large() || slabs.IsLarge(shape_) ||
+      slabs.ClassFor(item.shape()) != class_id() || !engine_.config.tuning.segmented) {
     return false;
   }
   chain.Resize(contents.flags, shape_.value_size);

@@ -55,6 +55,7 @@ class KeyWriter {
   ItemShape shape_;
   uint32_t flags_ = 0;
   bool hopeless_ = false;
+  bool must_expand_ = false;  // The key's item, before anything is joined to it.
   NewItem spare_;
   std::unique_ptr<LargeItemBuilder> large_builder_;  // While the last TryWrite waits for it.
 };

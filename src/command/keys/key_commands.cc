@@ -15,14 +15,22 @@ class ItemLoan final : public OutputQueue::Loan {
   const ItemRef item;
 };
 
-// The value is sent from where it lies.
-OUT_OF_LINE void WriteLargeHit(const Request& request, const ValueView& item,
-                               const ItemFacts& facts, OutputQueue& out) {
-  if (!BeginHit(request, facts, out)) return;
+void LendValue(const ValueView& item, OutputQueue& out) {
   auto loan = std::make_unique<ItemLoan>(item.Pin());
   const ItemRef& pinned = loan->item;
   out.Hold(std::move(loan));
   pinned.ForEachPart([&](std::string_view part) { out.AppendLent(part); });
+}
+
+// The value is sent from where it lies, or expanded as it is sent.
+OUT_OF_LINE void WriteLargeHit(const Request& request, const ValueView& item,
+                               const ItemFacts& facts, Accessor& cache, OutputQueue& out) {
+  if (!BeginHit(request, facts, out)) return;
+  if (item.compressed) {
+    out.AppendGenerated(cache.Stream(item), item.value_size);
+  } else {
+    LendValue(item, out);
+  }
   EndHit(request, out);
 }
 
@@ -35,8 +43,9 @@ ItemFacts BasicFacts(const ValueView& item) {
   return {.cas = item.cas, .flags = item.flags, .value_size = item.value_size};
 }
 
-OUT_OF_LINE void WriteLargeValue(const Request& request, const ValueView& item, OutputQueue& out) {
-  WriteLargeHit(request, item, BasicFacts(item), out);
+OUT_OF_LINE void WriteLargeValue(const Request& request, const ValueView& item, Accessor& cache,
+                                 OutputQueue& out) {
+  WriteLargeHit(request, item, BasicFacts(item), cache, out);
 }
 
 Tick ReadClock(Accessor& cache) {
@@ -105,7 +114,7 @@ void KeyCommands::Get(const Request& request, const HashedKey& key) {
     class_id = item.class_id;
     value_size = item.value_size;
     if (item.large) [[unlikely]]
-      return WriteLargeValue(request, item, out_);
+      return WriteLargeValue(request, item, cache_, out_);
     WriteValue(request, item.flags, item.cas, item.small_value, out_);
   });
   if (!hit) WriteMiss(request, out_);
@@ -144,6 +153,7 @@ void KeyCommands::Fetch(const Request& request, const HashedKey& key) {
 FetchOptions KeyCommands::FetchOptionsFor(const Request& request) const {
   FetchOptions options{.new_expiry = ExpiryFor(request.ttl),
                        .counts_as_use = !request.leaves_unused,
+                       .reads_value = request.wants_value,
                        .may_win = request.dialect == Dialect::kMeta};
   // R wins when the TTL that a client would be told, which is rounded up, is below its number.
   if (request.recache_ttl > 0) {
@@ -169,7 +179,7 @@ ItemFacts KeyCommands::MetaFacts(const ItemView& item, const FetchOptions& optio
 
 void KeyCommands::AnswerHit(const Request& request, const ValueView& item, const ItemFacts& facts) {
   if (item.large) [[unlikely]]
-    return WriteLargeHit(request, item, facts, out_);
+    return WriteLargeHit(request, item, facts, cache_, out_);
   WriteHit(request, facts, item.small_value, out_);
 }
 

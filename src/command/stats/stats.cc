@@ -76,6 +76,7 @@ std::optional<StatList> StatsGroup(ServiceState& service, std::string_view group
   if (group == "sizing") return service.insight.Sizing();
   if (group == "departures") return DepartureStats(service.cache.Statistics().total.counters);
   if (group == "memory") return MemoryStats(service.cache.Statistics().memory);
+  if (group == "compression") return CompressionStats(service.cache);
   if (group == "network") return NetworkStats(service.server.Traffic());
   return std::nullopt;
 }

@@ -18,6 +18,9 @@ void ResetStats(ServiceState& service);
 // In general_stats.cc.
 StatList GeneralStats(ServiceState& service);
 
+// In compression_stats.cc.
+StatList CompressionStats(const Cache& cache);
+
 // In class_stats.cc.
 StatList ItemStats(ServiceState& service);
 StatList SlabStats(ServiceState& service);

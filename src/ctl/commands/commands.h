@@ -16,6 +16,8 @@ Status RunDeletePrefix(const CtlArguments& arguments, Console& console);
 
 Status RunTop(const CtlArguments& arguments, Console& console);
 
+Status RunCompressible(const CtlArguments& arguments, Console& console);
+
 Status RunDump(const CtlArguments& arguments, Console& console);
 Status RunLoad(const CtlArguments& arguments, Console& console);
 Status RunCopy(const CtlArguments& arguments, Console& console);

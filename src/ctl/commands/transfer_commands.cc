@@ -14,6 +14,7 @@
 #include "ctl/transfer/key_spool.h"
 #include "larder/base/plural.h"
 #include "larder/base/readable.h"
+#include "larder/compress/value_expander.h"
 #include "larder/snapshot/snapshot_file.h"
 
 namespace larder {
@@ -97,16 +98,39 @@ Status PassRecord(SnapshotReader& reader, const SnapshotRecord& record, ItemSink
   }
 }
 
+Status PassExpanded(SnapshotReader& reader, SnapshotRecord record, ValueExpander& expander,
+                    ItemSink& sink, ItemTally& tally) {
+  const Result<std::string> stored = reader.WholeValue(record, kLargestCompressedValue);
+  if (!stored.ok()) return WithExitStatus(stored.error(), kExitBadSnapshot);
+  std::string original;
+  if (!expander.ExpandWhole(*stored, original)) {
+    tally.Fail(record.key, "its compressed value is damaged");
+    return {};
+  }
+  record.value_size = original.size();
+  record.compressed = false;
+  LARDER_RETURN_IF_ERROR(sink.Begin(record));
+  LARDER_RETURN_IF_ERROR(sink.Append(original));
+  return sink.End();
+}
+
 Status PassSnapshot(const SnapshotSource& source, ItemSink& sink, ItemTally& tally) {
   Result<SnapshotReader> reader = SnapshotReader::Open(source);
   if (!reader.ok()) return WithExitStatus(reader.error(), kExitBadSnapshot);
   const int64_t flush_at_ms = reader->header().flush_at_ms;
+  const auto& attachments = reader->header().attachments;
+  DictionaryTable dictionaries;
+  if (const auto saved = attachments.find(SnapshotAttachment::kDictionaries);
+      saved != attachments.end() && !dictionaries.Restore(saved->second)) {
+    return Error{"a dictionary in the snapshot is damaged", kExitBadSnapshot};
+  }
+  ValueExpander expander(dictionaries, /*thread=*/0);
   SnapshotRecord record;
   while (true) {
     const Result<bool> more = reader->Next(record);
     if (!more.ok()) return WithExitStatus(more.error(), kExitBadSnapshot);
     if (!*more) return {};
-    if (record.on_flash || record.compressed) {
+    if (record.on_flash) {
       tally.Fail(record.key, "only a server that starts from this snapshot can read its value");
       continue;
     }
@@ -114,7 +138,8 @@ Status PassSnapshot(const SnapshotSource& source, ItemSink& sink, ItemTally& tal
     if (flush_at_ms != 0 && (record.expires_at_ms == 0 || record.expires_at_ms > flush_at_ms)) {
       record.expires_at_ms = flush_at_ms;
     }
-    LARDER_RETURN_IF_ERROR(PassRecord(*reader, record, sink));
+    LARDER_RETURN_IF_ERROR(record.compressed ? PassExpanded(*reader, record, expander, sink, tally)
+                                             : PassRecord(*reader, record, sink));
   }
 }
 

@@ -133,6 +133,18 @@ function memoryTable({general, memory}) {
     [use, asBytes(memory[name]), asPercent(memory[name] / general.limit_maxbytes)]));
 }
 
+function compressionTable({compression: stats}) {
+  const spent = ['compressing', 'expanding', 'training'].map((work) => Number(stats[`${work}_us`]));
+  return table(['figure', 'value'], [
+    ['items compressed', asCount(stats.compressed_items)],
+    ['items left as they were', asCount(stats.uncompressed_items)],
+    ['values before', asBytes(stats.original_bytes)],
+    ['values after', asBytes(stats.compressed_bytes)],
+    ['dictionaries', asCount(stats.dictionaries)],
+    ['time spent', asMicroseconds(sum(spent))],
+  ]);
+}
+
 // Replaces all of a section but its heading. `draw` is told the width that there is.
 function show(id, draw) {
   const section = document.getElementById(id);
@@ -187,6 +199,9 @@ class StatusPage {
     show('hot-keys', () => hotKeyTable(status));
     show('latency', () => latencyTable(status));
     show('memory', () => memoryTable(status));
+    const compresses = 'compressed_items' in status.compression;
+    document.getElementById('compression').hidden = !compresses;
+    if (compresses) show('compression', () => compressionTable(status));
   }
 }
 

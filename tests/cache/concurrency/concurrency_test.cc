@@ -40,9 +40,10 @@ uint64_t NoiseName(size_t key, Version version, size_t size) {
   return key * 31 + size_t{version} * 17 + size;
 }
 
-void ExpectWhole(const ItemView& item) {
+void ExpectWhole(const ItemView& item, Cache& cache) {
   const uint64_t name = NoiseName(NumberOfKey(item.key), item.flags, item.value_size);
-  EXPECT_TRUE(HoldsNoise(item, name, item.value_size))
+  EXPECT_TRUE(item.compressed ? OriginalOf(item, cache) == Noise(name, item.value_size)
+                              : HoldsNoise(item, name, item.value_size))
       << "key " << item.key << " has a torn or foreign value";
 }
 
@@ -53,13 +54,14 @@ class EvictionLog : public EvictionObserver {
   // The key's lock guards its history. A flush takes no such lock, and may have ended since the
   // item was chosen, so the call cannot say what it found.
   void OnEvicted(const ItemView& item, Tick /*now*/) override {
-    ExpectWhole(item);
+    ExpectWhole(item, *cache);
     if (const size_t key = NumberOfKey(item.key); key < kWatchedKeys) {
       const int64_t now = Moment();
       histories[key].push_back({.start = now, .end = now, .leaves = kAbsent});
     }
   }
 
+  Cache* cache = nullptr;
   Histories histories;
 };
 
@@ -103,6 +105,7 @@ class Racer {
 
   struct Download {
     PinnedValue pinned;
+    std::unique_ptr<OutputQueue::Generator> stream;  // Instead, if it is compressed.
     uint64_t name = 0;
     size_t size = 0;
   };
@@ -126,8 +129,10 @@ class Racer {
       EXPECT_GT(item.expiry, accessor_.now()) << "an expired item was served";
       version = item.flags;
       if (key < kWatchedKeys) sightings_[key] = {version, item.cas};
-      if (!item.large) return ExpectWhole(item);
-      started = {PinnedValue(item), NoiseName(key, version, item.value_size), item.value_size};
+      if (!item.large) return ExpectWhole(item, cache_);
+      started = {item.compressed ? PinnedValue() : PinnedValue(item),
+                 item.compressed ? accessor_.Stream(item) : nullptr,
+                 NoiseName(key, version, item.value_size), item.value_size};
     });
     if (started.size > 0) Finish(std::exchange(download_, std::move(started)));
     return {.found = kExactly, .version = version};
@@ -135,7 +140,10 @@ class Racer {
 
   // A pinned value is read long after its fetch, as by a slow client.
   static void Finish(const Download& download) {
-    EXPECT_TRUE(download.size == 0 || HoldsNoise(download.pinned, download.name, download.size))
+    const auto& [pinned, stream, name, size] = download;
+    if (size == 0) return;
+    EXPECT_TRUE(stream ? ReadStream(*stream, size) == Noise(name, size)
+                       : HoldsNoise(pinned, name, size))
         << "a pinned value changed";
   }
 
@@ -191,7 +199,7 @@ class Racer {
 
   void Disturb() {
     const size_t limit = scenario_.config.memory_limit;
-    switch (dice_.Below(10)) {
+    switch (dice_.Below(11)) {
       case 0:
         return clock_.Advance(kTickLength);
       case 1:
@@ -214,6 +222,12 @@ class Racer {
       case 6:
         cache_.StepMaintainer();
         return;
+      case 7:
+        if (!scenario_.config.compresses) return;
+        // Random values need no better dictionary, so one is made to give way.
+        if (dice_.OneIn(2)) cache_.dictionaries().Adopt(NoiseDictionary());
+        cache_.StepCompressor();
+        return;
       default:
         return Scan();
     }
@@ -226,7 +240,7 @@ class Racer {
       cursor_ = accessor_.Scan(cursor_.value_or(0), [&](const ItemView& item) {
         const size_t key = NumberOfKey(item.key);
         EXPECT_TRUE(scanned_.insert(key).second) << "listed twice: " << key;
-        ExpectWhole(item);
+        ExpectWhole(item, cache_);
         if (key < kWatchedKeys) histories_[key].push_back({start, Moment(), kExactly, item.flags});
         return ScanVerdict::kKeep;
       });
@@ -262,6 +276,7 @@ void Race(const RaceScenario& scenario, uint64_t seed) {
   config.writer_count = kTestThreads;
   EvictionLog evictions;
   TestCache cache(config, &evictions);
+  evictions.cache = &*cache;
 
   for (size_t key = kWatchedKeys; key < 4500; ++key) cache.Set(std::to_string(key), "");
   cache->StepMaintainer();
@@ -285,6 +300,7 @@ void Race(const RaceScenario& scenario, uint64_t seed) {
                             << violation->version;
   }
   EXPECT_EQ(cache.Count(CacheCounter::kEvicted) > 0, scenario.pressed && config.evicts);
+  EXPECT_EQ(CompressionHappened(*cache), config.compresses);
   if (scenario.pressed) {
     EXPECT_GT(cache.Count(CacheCounter::kItemsRelocated), 0);
   }
@@ -304,6 +320,7 @@ std::vector<RaceScenario> RaceScenarios() {
       {"Roomy", {.memory_limit = 512 * kMiB}},
       {"Dense", {.memory_limit = 16 * kMiB}, true},
       {"Classic", {.memory_limit = 48 * kMiB, .geometry = MemcachedGeometry()}, true},
+      {"Compressing", {.memory_limit = 10 * kMiB, .compresses = true}, true},
       {"NoEvictions", {.memory_limit = 16 * kMiB, .evicts = false}, true},
   };
 }

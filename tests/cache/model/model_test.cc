@@ -62,6 +62,7 @@ class ModelRun : public EvictionObserver {
   };
   struct Download {
     PinnedValue pinned;
+    std::unique_ptr<OutputQueue::Generator> stream;  // Instead, if it is compressed.
     std::string value;
   };
   struct Action {
@@ -77,7 +78,7 @@ class ModelRun : public EvictionObserver {
   }
 
   void Step() {
-    static constexpr std::array<Action, 15> kActions = {{
+    static constexpr std::array<Action, 16> kActions = {{
         {3000, &ModelRun::Store},
         {2500, &ModelRun::Fetch},
         {700, &ModelRun::Delete},
@@ -87,6 +88,7 @@ class ModelRun : public EvictionObserver {
         {400, &ModelRun::Scan},
         {800, &ModelRun::StepMaintainer},
         {400, &ModelRun::StepCrawler},
+        {300, &ModelRun::StepCompressor},
         {150, &ModelRun::JumpClock},
         {60, &ModelRun::StoreMany},
         {40, &ModelRun::Reassign},
@@ -158,7 +160,8 @@ class ModelRun : public EvictionObserver {
   void ExpectMatches(const ItemView& found) {
     const ModelItem* const item = model_.Find(std::string(found.key));
     ASSERT_NE(item, nullptr) << "key " << found.key << " should be gone";
-    EXPECT_TRUE(ValueOf(found) == item->value) << "key " << found.key << " has a wrong value";
+    EXPECT_TRUE(OriginalOf(found, *cache_) == item->value)
+        << "key " << found.key << " has a wrong value";
     EXPECT_EQ(found.value_size, item->value.size());
     EXPECT_EQ(found.flags, item->flags);
     EXPECT_EQ(found.expiry, item->expiry);
@@ -230,6 +233,7 @@ class ModelRun : public EvictionObserver {
   }
 
   bool ScenarioHappened() {
+    if (scenario_.config.compresses && !CompressionHappened(*cache_)) return false;
     return cache_.Count(CacheCounter::kExpired) > 0 &&
            cache_.Count(CacheCounter::kPagesVacated) > 0 &&
            (!scenario_.pressed || evictions_ + refusals_ > 0);
@@ -303,7 +307,11 @@ class ModelRun : public EvictionObserver {
         cache_.accessor().Hash(key), options, [&](const ItemView& item, bool has_won) {
           ExpectMatches(item);
           won = has_won;
-          if (item.large) downloads_.push_back({PinnedValue(item), ValueOf(item)});
+          if (item.compressed) {
+            downloads_.push_back({{}, cache_.accessor().Stream(item), OriginalOf(item, *cache_)});
+          } else if (item.large) {
+            downloads_.push_back({PinnedValue(item), nullptr, ValueOf(item)});
+          }
         });
     if (downloads_.size() > kMostTransfers) EndDownload();
     ModelItem* const item = model_.Find(key);
@@ -318,7 +326,8 @@ class ModelRun : public EvictionObserver {
   }
 
   void EndDownload() {
-    EXPECT_TRUE(ValueOf(downloads_.front().pinned) == downloads_.front().value)
+    const auto& [pinned, stream, value] = downloads_.front();
+    EXPECT_TRUE((stream ? ReadStream(*stream, value.size()) : ValueOf(pinned)) == value)
         << "a pinned value changed";
     downloads_.pop_front();
   }
@@ -391,6 +400,13 @@ class ModelRun : public EvictionObserver {
   void StepCrawler() {
     if (dice_.OneIn(30)) cache_->RequestCrawl(ClassSet(dice_.Below(~size_t{0})));
     cache_->StepCrawler();
+  }
+
+  // Random values need no better dictionary, so now and then one is made to give way.
+  void StepCompressor() {
+    if (!scenario_.config.compresses) return;
+    if (dice_.OneIn(10)) cache_->dictionaries().Adopt(NoiseDictionary());
+    cache_->StepCompressor();
   }
 
   void JumpClock() {
@@ -470,6 +486,19 @@ std::vector<ModelScenario> ModelScenarios() {
       {"ClassicPressed", {.memory_limit = 24 * kMiB, .geometry = classic}, true},
       {"ShortChunks",
        {.memory_limit = 10 * kMiB, .max_item_size = kItem, .geometry = short_chunks},
+       true},
+      {"CompressingRoomy", {.memory_limit = 512 * kMiB, .tracks_sizes = true, .compresses = true}},
+      {"CompressingPressed",
+       {.memory_limit = 3 * kMiB, .max_item_size = kItem, .compresses = true},
+       true},
+      {"CompressingShortChunks",
+       {.memory_limit = 10 * kMiB,
+        .max_item_size = kItem,
+        .geometry = short_chunks,
+        .compresses = true},
+       true},
+      {"CompressingWithoutEvictions",
+       {.memory_limit = 3 * kMiB, .max_item_size = kItem, .evicts = false, .compresses = true},
        true},
       {"NoEvictions", {.memory_limit = 3 * kMiB, .max_item_size = kItem, .evicts = false}, true},
       {"KeepsItemsWithoutTtl",
