@@ -20,9 +20,10 @@ constexpr uint64_t kWorkPerTurn = 5000;
 constexpr size_t kLongestAnticipatedInput = 512;
 
 LatencyKind LatencyKindOf(const Request& request) {
+  if (request.command == Command::kFetch) {
+    return request.wants_value || !request.ttl ? LatencyKind::kGet : LatencyKind::kTouch;
+  }
   switch (request.command) {
-    case Command::kFetch:
-      return request.ttl && !request.wants_value ? LatencyKind::kTouch : LatencyKind::kGet;
     case Command::kStore:
       return LatencyKind::kSet;
     case Command::kDelete:

@@ -53,7 +53,7 @@ SizingModel::SizingModel(uint64_t memory_limit_bytes)
 }
 
 void SizingModel::CountReads(uint32_t reads, uint32_t misses, Nanoseconds now) {
-  CatchUp(now);
+  if (std::chrono::abs(now - last_review_) >= kReviewPeriod) CatchUp(now);
   reads_ += reads;
   real_misses_ += misses;
 }

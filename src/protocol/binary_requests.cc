@@ -117,6 +117,10 @@ void Describe(const Opcode& opcode, uint64_t cas, Request& request) {
   request.wants_value = opcode.Has(kReturnsValue);
   request.wants_key = opcode.Has(kReturnsKey);
   request.decrements = opcode.Has(kDecrements);
+  request.plain =
+      opcode.command == Command::kFetch
+          ? opcode.extras_size == 0
+          : opcode.command == Command::kStore && opcode.mode == StoreMode::kSet && cas == 0;
   if (cas == 0 || opcode.command == Command::kFetch) return;
   request.expected_cas = cas;
   if (request.mode == StoreMode::kAdd) request.mode = StoreMode::kSet;  // It is a `cas` now.

@@ -36,6 +36,7 @@ std::optional<std::string_view> TakeKeyAndArgument(Words& words, Request& reques
 DataBlock ParseStore(Words& words, StoreMode mode, bool has_cas, Request& request) {
   request.command = Command::kStore;
   request.mode = mode;
+  request.plain = mode == StoreMode::kSet && !has_cas;
   request.key = words.NextKey();
   int64_t time = 0;
   bool valid = IsValidKey(request.key);

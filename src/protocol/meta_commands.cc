@@ -12,6 +12,18 @@ constexpr size_t kMaxOpaqueTokenSize = 31;
 constexpr std::string_view kInvalidFlagError = "CLIENT_ERROR invalid flag";
 constexpr std::string_view kBadTokenError = "CLIENT_ERROR bad token in command line format";
 
+// A flag's letter is from 'A' to 'z', so a set of flags fits in 64 bits.
+constexpr uint64_t FlagBit(char letter) { return uint64_t{1} << (letter - 'A'); }
+
+constexpr uint64_t FlagSet(std::string_view letters) {
+  uint64_t set = 0;
+  for (const char letter : letters) set |= FlagBit(letter);
+  return set;
+}
+
+constexpr uint64_t kPlainFetchFlags = FlagSet("bcfkqsvCLOP");
+constexpr uint64_t kPlainStoreFlags = FlagSet("ckqsFLOPT");
+
 // Reads the flags of a meta command. All commands know all flags, and ignore those of others.
 class MetaFlags {
  public:
@@ -19,19 +31,18 @@ class MetaFlags {
 
   // Returns the error, or nothing.
   std::string_view Read(Words& words) {
-    uint64_t seen = 0;  // A bit for each letter, counted from 'A'.
     while (!words.done()) {
       const std::string_view token = words.Next();
       if (token[0] < 'A' || token[0] > 'z') return kInvalidFlagError;
-      const uint64_t bit = uint64_t{1} << (token[0] - 'A');
-      if ((seen & bit) != 0) return "CLIENT_ERROR duplicate flag";
-      seen |= bit;
+      if ((seen_ & FlagBit(token[0])) != 0) return "CLIENT_ERROR duplicate flag";
+      seen_ |= FlagBit(token[0]);
       if (const std::string_view error = ReadOne(token); !error.empty()) return error;
     }
     return {};
   }
 
   char mode() const { return mode_; }
+  bool AllAmong(uint64_t set) const { return (seen_ & ~set) == 0; }
 
  private:
   template <typename T, typename Field>
@@ -117,6 +128,7 @@ class MetaFlags {
   }
 
   Request& request_;
+  uint64_t seen_ = 0;
   char mode_ = 0;
 };
 
@@ -151,10 +163,13 @@ std::string_view ReadFlags(Words& words, Request& request, RequestBatch& batch) 
   }
   if (error.empty() && request.binary_key) error = DecodeKey(request, batch);
 
-  if (request.command == Command::kArithmetic) {
+  if (request.command == Command::kFetch) {
+    request.plain = flags.AllAmong(kPlainFetchFlags);
+  } else if (request.command == Command::kArithmetic) {
     if (!error.empty()) return "CLIENT_ERROR invalid or duplicate flag";
     error = ApplyArithmeticMode(flags.mode(), request);
   } else if (request.command == Command::kStore && error.empty()) {
+    request.plain = flags.AllAmong(kPlainStoreFlags);
     error = ApplyStoreMode(flags.mode(), request);
   }
   if (error.empty() && request.opaque_token.size() > kMaxOpaqueTokenSize) {

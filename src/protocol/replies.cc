@@ -1,5 +1,7 @@
 #include "larder/protocol/replies.h"
 
+#include <cstring>
+
 #include "larder/base/inlining.h"
 #include "larder/protocol/words.h"
 #include "protocol/dialects.h"
@@ -15,10 +17,12 @@ bool SendsValue(const Request& request, const ItemFacts& item) {
 }
 
 char* WriteHitHead(char* out, const Request& request, const ItemFacts& item, bool with_value) {
+  if (request.dialect == Dialect::kText) {
+    if (with_value) return WriteTextHitHead(out, request, item);
+    return request.quiet ? out : WriteText(out, "TOUCHED\r\n");
+  }
   if (request.dialect == Dialect::kMeta) return WriteMetaHitHead(out, request, item, with_value);
-  if (request.dialect == Dialect::kBinary) return WriteBinaryHitHead(out, request, item);
-  if (with_value) return WriteTextHitHead(out, request, item);
-  return request.quiet ? out : WriteText(out, "TOUCHED\r\n");
+  return WriteBinaryHitHead(out, request, item);
 }
 
 char* WriteValueEnd(char* out, const Request& request) {
@@ -26,32 +30,23 @@ char* WriteValueEnd(char* out, const Request& request) {
   return request.dialect == Dialect::kBinary ? out : WriteText(out, kLineEnd);
 }
 
-// The value is copied last, so that no register has to outlive the call of memcpy.
-void CommitWithValue(char* head_end, const Request& request, std::string_view value,
-                     OutputQueue& out) {
-  out.Commit(WriteValueEnd(head_end + value.size(), request));
-  if (!value.empty()) std::memcpy(head_end, value.data(), value.size());
-}
-
 }  // namespace
 
 HOT_PATH void WriteHit(const Request& request, const ItemFacts& item, std::string_view value,
                        OutputQueue& out) {
+  char* const start = out.Reserve(kLongestReplyHead + value.size() + kLastValueEnd.size());
   const bool with_value = SendsValue(request, item);
-  char* end = out.Reserve(kLongestReplyHead + value.size() + kLastValueEnd.size());
-  end = WriteHitHead(end, request, item, with_value);
-  if (!with_value) return out.Commit(end);
-  CommitWithValue(end, request, value, out);
+  char* const head_end = WriteHitHead(start, request, item, with_value);
+  if (!with_value) return out.Commit(head_end);
+  out.Commit(WriteValueEnd(head_end + value.size(), request));
+  // The value is copied last, so that no register has to outlive the call.
+  if (!value.empty()) std::memcpy(head_end, value.data(), value.size());
 }
 
 HOT_PATH void WriteValue(const Request& request, uint32_t flags, uint64_t cas,
                          std::string_view value, OutputQueue& out) {
-  const ItemFacts item{
-      .cas = cas, .flags = flags, .value_size = static_cast<uint32_t>(value.size())};
-  char* end = out.Reserve(kLongestReplyHead + value.size() + kLastValueEnd.size());
-  end = request.dialect == Dialect::kText ? WriteTextHitHead(end, request, item)
-                                          : WriteBinaryHitHead(end, request, item);
-  CommitWithValue(end, request, value, out);
+  const auto size = static_cast<uint32_t>(value.size());
+  WriteHit(request, {.cas = cas, .flags = flags, .value_size = size}, value, out);
 }
 
 bool BeginHit(const Request& request, const ItemFacts& item, OutputQueue& out) {

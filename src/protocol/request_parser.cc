@@ -200,6 +200,7 @@ size_t RequestParser::AddKeys(Line line, const Retrieval& retrieval, RequestBatc
     const std::string_view key = keys.NextKey();
     Request& request = batch.Add(Command::kFetch, Dialect::kText);
     request.key = key;
+    request.plain = !retrieval.ttl;
     request.wants_value = true;
     request.wants_cas = retrieval.wants_cas;
     if (retrieval.ttl) request.ttl = *retrieval.ttl;

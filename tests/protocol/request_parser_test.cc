@@ -229,6 +229,29 @@ TEST(RequestParserTest, LetsOnlyLoginsThroughBeforeTheLogin) {
       /*needs_login=*/true);
 }
 
+TEST(RequestParserTest, CallsARequestPlainOnlyIfItAsksForNothingSpecial) {
+  const auto plain = [](const std::string& input) {
+    RequestBatch batch;
+    RequestParser(WireProtocol::kNegotiate, /*needs_login=*/false).Parse(input, batch);
+    return batch.requests().size() == 1 && batch.requests().front().plain;
+  };
+  const std::string time(4, '\0');
+  for (const std::string& input : std::vector<std::string>{
+           "get a\n", "gets a\n", "mg a v f c k s q O1\n", "set a 1 2 0\n\r\n",
+           "ms a 0 T1 F2 c\n\r\n", BinaryPacket{.opcode = 0x0d, .key = "a"}.AsRequest(),
+           BinaryPacket{.opcode = 0x01, .extras = time + time, .key = "a"}.AsRequest()}) {
+    EXPECT_TRUE(plain(input)) << input;
+  }
+  for (const std::string& input : std::vector<std::string>{
+           "gat 1 a\n", "touch a 1\n", "mg a t\n", "mg a l\n", "mg a h\n", "mg a u\n", "mg a T1\n",
+           "mg a N1\n", "mg a R1\n", "add a 0 0 0\n\r\n", "cas a 0 0 0 1\n\r\n", "ms a 0 MA\n\r\n",
+           "ms a 0 C1\n\r\n", "ms a 0 E1\n\r\n", "ms YQ== 0 b\n\r\n",
+           BinaryPacket{.opcode = 0x1d, .extras = time, .key = "a"}.AsRequest(),
+           BinaryPacket{.opcode = 0x01, .cas = 1, .extras = time + time, .key = "a"}.AsRequest()}) {
+    EXPECT_FALSE(plain(input)) << input;
+  }
+}
+
 TEST(RequestParserTest, EndsABatchWhereLaterInputMayBeReadDifferently) {
   for (const std::string last : {"version\r\n", "set a 0 0 9000\r\n"}) {
     RequestParser parser(WireProtocol::kText, /*needs_login=*/false);

@@ -34,7 +34,7 @@ struct ItemFacts {
 void WriteHit(const Request& request, const ItemFacts& item, std::string_view value,
               OutputQueue& out);
 
-// The same for a get of the text or the binary protocol, which is told no more than this.
+// The same for a plain fetch of an item that has no marks.
 void WriteValue(const Request& request, uint32_t flags, uint64_t cas, std::string_view value,
                 OutputQueue& out);
 

@@ -80,6 +80,11 @@ struct Request {
   StoreMode mode = StoreMode::kSet;
   uint8_t opcode = 0;
 
+  // Most requests are plain, and the server has less to decide for them. A plain fetch changes
+  // nothing and is told at most the key, value, flags and CAS value. A plain store is an
+  // unconditional `set` of the value, flags and TTL.
+  bool plain = false;
+
   bool quiet = false;  // What this hides depends on dialect and command.
   bool wants_value = false;
   bool wants_cas = false;

@@ -99,13 +99,16 @@ class Index {
   static constexpr int kBitsShift = 56;
   static constexpr uint64_t kGrowing = uint64_t{1} << 55;
   static constexpr uint64_t kShrinking = uint64_t{1} << 54;
-  static constexpr uint64_t kCursorMask = kShrinking - 1;
+  static constexpr uint64_t kCursorMask = UINT32_MAX;
 
   int CurrentBits() const { return static_cast<int>(progress_.load() >> kBitsShift); }
   int BitsFor(uint64_t hash) const {
     const uint64_t progress = progress_.load(std::memory_order_acquire);
     const auto bits = static_cast<int>(progress >> kBitsShift);
-    return hash >> (64 - bits) < (progress & kCursorMask) ? bits + 1 : bits;
+    const uint64_t cursor = progress & kCursorMask;
+    if (cursor == 0) [[likely]]
+      return bits;
+    return hash >> (64 - bits) < cursor ? bits + 1 : bits;
   }
   void Grow(size_t chains) REQUIRES(resize_mutex_);
   bool Shrink(size_t chains) REQUIRES(resize_mutex_);
