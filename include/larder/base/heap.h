@@ -12,6 +12,16 @@ inline void TrimHeap() {
 #endif
 }
 
+// Has large blocks given back when they are freed. Otherwise, once glibc has freed one, the heap of
+// each thread may keep twice that much, where TrimHeap does not reach.
+inline void ReturnLargeBlocksAtOnce() {
+#ifdef __GLIBC__
+  constexpr int kLargeBlock = 512 * 1024;
+  mallopt(M_MMAP_THRESHOLD, kLargeBlock);
+  mallopt(M_TRIM_THRESHOLD, kLargeBlock);
+#endif
+}
+
 }  // namespace larder
 
 #endif  // LARDER_BASE_HEAP_H_
