@@ -8,6 +8,7 @@
 #include <csignal>
 #include <utility>
 
+#include "larder/base/heap.h"
 #include "server/settings.h"
 #include "server/socket_activation.h"
 
@@ -73,6 +74,7 @@ Status Server::TakeSignals() {
 }
 
 Status Server::MakeCache() {
+  if (options_.compression) ReturnLargeBlocksAtOnce();  // It takes megabytes for moments.
   LARDER_ASSIGN_OR_RETURN(cache_, Cache::Create(CacheConfigFor(options_), clock_, &event_log_));
   if (cache_->capacity() < options_.memory_limit) {
     LOG(WARNING) << fmt::format("the host's address space allows a cache of {} MiB, not {}",
