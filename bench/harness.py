@@ -48,11 +48,11 @@ class Server:
         for number, size, ttl in items:
             batch += b"set key:%016x 0 %d %d noreply\r\n%s\r\n" % (number, ttl, size, b"v" * size)
             if len(batch) > 64 << 10:
-                self._send_and_wait(batch)
+                self.send_and_wait(batch)
                 batch.clear()
-        self._send_and_wait(batch)
+        self.send_and_wait(batch)
 
-    def _send_and_wait(self, requests: bytearray) -> None:
+    def send_and_wait(self, requests: bytes | bytearray) -> None:
         self.socket.sendall(requests + b"mn\r\n")
         while (line := self.replies.readline()) != b"MN\r\n":
             if not line.startswith(b"SERVER_ERROR out of memory"):

@@ -161,6 +161,12 @@ def test_larderctl_foretells_the_gain(request, client, larderctl, kind):
     assert 1 < gain() < 1.3
 
 
+def test_it_learns_and_recodes_in_the_sandbox(start_larder):
+    client = start_larder("--compression", "-o", "drop_privileges").connect()
+    items = stock(client)
+    assert held(client, items) == items
+
+
 def test_flush_all_drops_the_dictionaries(client):
     teach(client)
     assert client.command("flush_all") == "OK"

@@ -16,6 +16,7 @@ from support import Status, run_program, wait_until
 from support.host import free_port
 from support.login import plain_login, sasl_environment, write_users
 from support.pausing import frozen_thread
+from support.values import teach
 from support.web import http_get, open_browser, start_monitored
 
 OPERATIONS = ["get", "delete", "incr", "decr", "cas", "touch"]
@@ -191,6 +192,18 @@ def test_the_page_draws_live_charts_and_needs_nothing_else(monitored, browser):
     assert set(browser.execute_script(
         "return performance.getEntriesByType('resource').map(({name}) => name)")) == {
             f"http://{address}/status.json"}
+
+
+def test_the_page_shows_compression_only_if_it_is_on(start_larder, monitored, browser):
+    browser.get(f"http://{monitored[1]}/")
+    assert texts(browser, "#compression[hidden]")
+    server, address = start_monitored(start_larder, "--compression")
+    teach(server.connect())
+    browser.get(f"http://{address}/")
+    cells = texts(browser, "#compression:not([hidden]) td")
+    figures = dict(zip(cells[::2], cells[1::2]))
+    assert (figures["items compressed"], figures["dictionaries"]) == ("4k", "1")
+    assert "–" not in figures.values()
 
 
 def test_the_page_says_when_the_server_is_gone(start_larder, browser):
