@@ -34,6 +34,7 @@ foreach(file IN LISTS files)
   cmake_path(GET file STEM name)
   larder_python_test(conformance.${name} "conformance;quick" ${replay} ${file})
   larder_python_test(conformance.${name}.bytewise conformance ${replay} --bytewise ${file})
+  larder_python_test(conformance.${name}.flash conformance ${replay} --flash ${file})
 endforeach()
 
 foreach(part IN ITEMS ${LARDER_PARTS})

@@ -38,6 +38,14 @@ Bin* LargestBin(const Slabs& slabs, ClassId class_id, ClassId excluded) {
   return largest;
 }
 
+double ShareUnfitForFlash(const Slabs& slabs, const CacheTuning& tuning) {
+  size_t pages = slabs.stub_pages();
+  for (ClassId id = 1; id <= slabs.geometry().last_class(); ++id) {
+    if (slabs.geometry().chunk_size(id) < tuning.flash_item_size) pages += slabs.PagesOf(id);
+  }
+  return static_cast<double>(pages) / static_cast<double>(slabs.pages().limit());
+}
+
 void AddBin(Bin& bin, Tick now, ClassStatistics& statistics) {
   const LockGuard guard(bin.lock);
   statistics.pages += bin.chunks.page_count();
@@ -194,8 +202,9 @@ CacheStatistics Cache::Statistics() const {
                              .crawler_running = background_->crawler.running(),
                              .page_move_running = engine_->page_moves.running > 0,
                              .last_move_obstacle = engine_->page_moves.last_obstacle};
+  statistics.share_unfit_for_flash = ShareUnfitForFlash(engine_->slabs, engine_->config.tuning);
   const Tick now = engine_->timeline.Now();
-  for (const auto& bin : engine_->slabs.bins())
+  for (const auto& bin : engine_->slabs.all_bins())
     AddBin(*bin, now, statistics.classes[bin->class_id]);
 
   const std::unique_ptr<Tally> tally = engine_->tallies.SumSinceReset();
@@ -214,6 +223,7 @@ CacheStatistics Cache::Statistics() const {
 
 void Cache::ResetCounters() {
   engine_->tallies.Reset();
+  if (FlashLog* log = engine_->config.flash) log->ResetCounters();
   engine_->evicted_idle_seconds.fill(0);
 }
 
@@ -259,7 +269,7 @@ void Cache::Export(FunctionRef<bool(const ItemView&)> visit) {
   ThreadEngine own(*engine_);
   while (own.sweeper.SweepFlushed(CacheCounter::kReclaimedForRoom)) {
   }
-  ExportItems(own.slabs, engine_->clocks, own.thread.now(), visit);
+  if (own.stubs.Export(visit)) ExportItems(own.slabs, engine_->clocks, own.thread.now(), visit);
 }
 
 std::vector<std::string> Cache::Audit() {

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "command/client_session.h"
+#include "command/flash/flash_session.h"
 #include "command/stats/stats.h"
 #include "command/worker_state.h"
 
@@ -26,7 +27,10 @@ const char* NameOf(CloseReason reason) {
 
 class ClientSessionFactory final : public SessionFactory {
  public:
-  explicit ClientSessionFactory(ServiceState& service) : worker_(service) {}
+  ClientSessionFactory(ServiceState& service, std::unique_ptr<FlashReader> reader)
+      : worker_(service) {
+    if (reader) worker_.flash.emplace(worker_.cache, std::move(reader));
+  }
 
   std::unique_ptr<Session> Open(const Peer& peer) override {
     EventLog& events = worker_.service.events;
@@ -34,7 +38,10 @@ class ClientSessionFactory final : public SessionFactory {
       events.Publish(kConnectionStream,
                      fmt::format("type=conn_new {} cfd={}", RemoteFields(peer), peer.fd));
     }
-    return std::make_unique<ClientSession>(worker_, peer);
+    auto session = std::make_unique<ClientSession>(worker_, peer);
+    if (!worker_.flash) return session;
+    return std::make_unique<FlashSession>(std::move(session), *worker_.flash,
+                                          *worker_.service.cache.config().flash);
   }
 
   void OnClosed(const Peer& peer, CloseReason reason, std::string_view detail) override {
@@ -50,7 +57,14 @@ class ClientSessionFactory final : public SessionFactory {
                                                   RemoteFields(peer), NameOf(reason), peer.fd));
   }
 
-  bool NeedsMemoryBack() const override { return worker_.service.cache.starved(); }
+  bool NeedsMemoryBack() const override {
+    return worker_.service.cache.starved() || (worker_.flash && worker_.flash->reader().starved());
+  }
+
+  void AdvanceWaits() override { worker_.flash->reader().Advance(); }
+  int wait_descriptor() const override {
+    return worker_.flash ? worker_.flash->reader().descriptor() : -1;
+  }
 
  private:
   WorkerState worker_;
@@ -64,8 +78,8 @@ Service::Service(ServiceSettings settings, const Clock& clock, Cache& cache, Eve
 
 Service::~Service() = default;
 
-std::unique_ptr<SessionFactory> Service::NewSessionFactory() {
-  return std::make_unique<ClientSessionFactory>(*state_);
+std::unique_ptr<SessionFactory> Service::NewSessionFactory(std::unique_ptr<FlashReader> reader) {
+  return std::make_unique<ClientSessionFactory>(*state_, std::move(reader));
 }
 
 std::optional<StatList> Service::Stats(std::string_view group) {

@@ -2,7 +2,9 @@
 #define LARDER_COMMAND_WORKER_STATE_H_
 
 #include <array>
+#include <optional>
 
+#include "command/flash/flash_worker.h"
 #include "command/service_state.h"
 #include "larder/cache/accessor.h"
 #include "larder/insight/traffic_probe.h"
@@ -22,6 +24,7 @@ struct WorkerState {
   // The batch's keys or, between turns, those of the first request of several sessions.
   std::array<UpcomingKey, RequestBatch::kCapacity> keys;
   size_t anticipated_keys = 0;
+  std::optional<FlashWorker> flash;
 };
 
 }  // namespace larder

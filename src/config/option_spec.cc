@@ -44,7 +44,6 @@ const OptionSpec* FindNegatedOption(std::string_view name) {
 Error UnknownOptionError(std::string_view name, std::string_view written) {
   const std::string id = OptionId(name);
   const std::string quoted = QuotedForMessage(written);
-  if (id.starts_with("ext_")) return {quoted + " is not supported: larder has no external storage"};
   if (id.starts_with("proxy_")) return {quoted + " is not supported: larder has no built-in proxy"};
   if (const OptionSpec* meant = SuggestOption(name)) {
     return {fmt::format("unknown option {}; did you mean {}?", quoted, meant->Label())};

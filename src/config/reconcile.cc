@@ -7,6 +7,7 @@
 
 #include "config/listen_list.h"
 #include "config/option_spec.h"
+#include "config/words.h"
 #include "larder/base/numbers.h"
 
 namespace larder {
@@ -129,6 +130,42 @@ Status CheckTls(const Options& options, std::vector<std::string>& warnings) {
   return {};
 }
 
+// The exit statuses are memcached's.
+Status FillInFlashFiles(Options& options) {
+  constexpr size_t kMostPages = 65534;
+  if (options.ext_path.empty()) return {};
+  options.flash_files = ParseFlashFiles(options.ext_path).value();
+  const size_t page = options.ext_page_size;
+  const size_t buffer = options.ext_wbuf_size;
+  if (options.max_item_size > buffer) {
+    return Contradiction(
+        "-I (--max-item-size) is {} bytes, so -o ext_wbuf_size must be at least {}",
+        options.max_item_size, RoundUp(options.max_item_size, 2 * kMiB) / kMiB);
+  }
+  if (options.udp_port != 0)
+    return Contradiction("-o ext_path needs -U 0: UDP cannot wait for flash");
+  if (buffer % (2 * kMiB) != 0 || page % buffer != 0) {
+    return Error{"-o ext_wbuf_size must be an even number of megabytes that divides ext_page_size"};
+  }
+  size_t pages = 0;
+  for (const FlashFileSpec& file : options.flash_files) {
+    if (file.size < page) {
+      return Contradiction("-o ext_path gives {} less than one ext_page_size, {} MiB",
+                           QuotedForMessage(file.path), page / kMiB);
+    }
+    pages += file.size / page;
+  }
+  if (pages > kMostPages) {
+    return Error{fmt::format("-o ext_path makes {} pages, and {} is the most: raise ext_page_size",
+                             pages, kMostPages)};
+  }
+  if (options.ext_compact_under == 0) {
+    options.ext_compact_under = options.ext_drop_under =
+        static_cast<uint32_t>(std::max<size_t>(options.flash_files.back().size / page / 100, 1));
+  }
+  return {};
+}
+
 Status CheckThreads(const Options& options, std::vector<std::string>& warnings) {
   constexpr int kManyThreads = 64;
   if (options.napi_ids > options.threads) {
@@ -154,6 +191,7 @@ Status ReconcileOptions(Invocation& invocation) {
   LARDER_RETURN_IF_ERROR(CheckTls(options, invocation.warnings));
   LARDER_RETURN_IF_ERROR(FillInListeners(options));
   LARDER_RETURN_IF_ERROR(CheckLogin(options));
+  LARDER_RETURN_IF_ERROR(FillInFlashFiles(options));
   return CheckThreads(options, invocation.warnings);
 }
 

@@ -76,7 +76,20 @@ void AddCacheSettings(const Options& options, StatList& stats) {
   stats.Add("read_buf_mem_limit", options.read_buf_mem_limit);
   stats.AddYesNo("track_sizes", options.track_sizes);
   stats.AddYesNo("inline_ascii_response", false);
+}
+
+void AddFlashSettings(const Options& options, StatList& stats) {
+  stats.Add("ext_item_size", options.ext_item_size);
+  stats.Add("ext_item_age", options.ext_item_age);
+  stats.Add("ext_low_ttl", options.ext_low_ttl);
+  stats.Add("ext_recache_rate", options.ext_recache_rate);
+  stats.Add("ext_wbuf_size", options.ext_wbuf_size);
+  stats.Add("ext_compact_under", options.ext_compact_under);
+  stats.Add("ext_drop_under", options.ext_drop_under);
+  stats.Add("ext_max_sleep", options.ext_max_sleep);
+  stats.Add("ext_max_frag", TwoDecimals(options.ext_max_frag));
   stats.Add("slab_automove_freeratio", fmt::format("{:.3f}", options.slab_automove_freeratio));
+  stats.AddYesNo("ext_drop_unread", options.ext_drop_unread);
 }
 
 void AddTlsSettings(const Options& options, StatList& stats) {
@@ -101,6 +114,7 @@ StatList SettingsStats(const Options& options) {
   StatList stats;
   AddServerSettings(options, stats);
   AddCacheSettings(options, stats);
+  AddFlashSettings(options, stats);
   AddTlsSettings(options, stats);
   stats.Add("num_napi_ids", options.napi_ids);
   stats.Add("memory_file", SettingOr(options.memory_file, "(null)"));

@@ -12,6 +12,7 @@
 #include "config/listen_list.h"
 #include "config/words.h"
 #include "larder/base/numbers.h"
+#include "larder/config/flash_file_spec.h"
 
 namespace larder::option_syntax {
 namespace {
@@ -233,6 +234,13 @@ ValueSyntax<std::string> ListenList() {
        .repetition = OptionRepetition::kAppends,
        .exit_status = EX_OSERR},
       [](std::string_view text) { return ParseListenList(text, ListenSpec{}).has_value(); });
+}
+
+ValueSyntax<std::string> FlashFiles() {
+  return CheckedText({.placeholder = "FILE:SIZE",
+                      .allowed = "FILE:SIZE[:BUCKET], with a SIZE that ends in m, g, t or p",
+                      .repetition = OptionRepetition::kAppends},
+                     [](std::string_view text) { return ParseFlashFiles(text).has_value(); });
 }
 
 }  // namespace larder::option_syntax

@@ -80,6 +80,7 @@ ValueSyntax<std::string> Text(std::string_view placeholder, std::string allowed)
 ValueSyntax<std::string> Path();
 ValueSyntax<std::string> HostAndPort();
 ValueSyntax<std::string> ListenList();
+ValueSyntax<std::string> FlashFiles();
 
 }  // namespace option_syntax
 }  // namespace larder

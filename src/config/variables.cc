@@ -16,12 +16,12 @@ bool IsServiceLink(std::string_view value) {
   return value.starts_with("tcp://") || value.starts_with("udp://") || value.starts_with("sctp://");
 }
 
-// Whether a variable is meant for us. Of the unsupported options, only the two that switch their
-// feature on count: LARDER_PROXY_SERVICE_HOST is a service link too.
+// Whether a variable is meant for us. Of the unsupported options, only the one that switches the
+// proxy on counts: LARDER_PROXY_SERVICE_HOST is a service link too.
 bool NamesAnOption(std::string_view name) {
   const std::string id = OptionId(name);
   return FindOption(id) != nullptr || FindNegatedOption(id) != nullptr || id == "extended" ||
-         id == "ext_path" || id == "proxy_config";
+         id == "proxy_config";
 }
 
 }  // namespace

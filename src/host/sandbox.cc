@@ -40,7 +40,7 @@ constexpr const char* kAllowedCalls =
     // Files: certificates, logins, the snapshot, the pid file and the unix socket.
     "access close dup dup2 dup3 faccessat faccessat2 fadvise64 fallocate fchmod fcntl fdatasync "
     "flock fstat fstatfs fsync ftruncate getdents64 link linkat lseek lstat newfstatat open openat "
-    "pread64 pwrite64 read readlink readlinkat readv rename renameat renameat2 stat statx "
+    "pread64 preadv2 pwrite64 read readlink readlinkat readv rename renameat renameat2 stat statx "
     "sync_file_range unlink unlinkat write writev";
 
 scmp_arg_cmp ArgumentIs(unsigned index, uint64_t value) { return {index, SCMP_CMP_EQ, value, 0}; }

@@ -122,6 +122,9 @@ std::vector<Error> FindStartFailures(const Options& options) {
 
   const SystemClock clock;
   note(Credentials::Load(options, clock));
+  for (const FlashFileSpec& file : options.flash_files) {
+    if (access(file.path.c_str(), R_OK | W_OK) != 0) note(CheckCanCreate("-o ext_path", file.path));
+  }
   const ListenSettings listen = ListenSettingsFor(options);
   note(CheckListeners(listen));
   note(CheckCanCreate("-s", options.unix_socket, EX_OSERR));

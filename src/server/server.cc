@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "larder/base/heap.h"
+#include "server/flash_tier.h"
 #include "server/settings.h"
 #include "server/socket_activation.h"
 
@@ -75,7 +76,10 @@ Status Server::TakeSignals() {
 
 Status Server::MakeCache() {
   if (options_.compression) ReturnLargeBlocksAtOnce();  // It takes megabytes for moments.
-  LARDER_ASSIGN_OR_RETURN(cache_, Cache::Create(CacheConfigFor(options_), clock_, &event_log_));
+  LARDER_ASSIGN_OR_RETURN(flash_, OpenFlashLog(options_, system_clock_));
+  CacheConfig config = CacheConfigFor(options_);
+  config.flash = flash_.get();
+  LARDER_ASSIGN_OR_RETURN(cache_, Cache::Create(config, clock_, &event_log_));
   if (cache_->capacity() < options_.memory_limit) {
     LOG(WARNING) << fmt::format("the host's address space allows a cache of {} MiB, not {}",
                                 cache_->capacity() / kMiB, options_.memory_limit / kMiB);
@@ -97,9 +101,13 @@ Status Server::Listen(std::vector<ActivatedSocket> activated) {
   LARDER_RETURN_IF_ERROR(listeners);
   NetworkSettings settings = NetworkSettingsFor(options_);
   settings.tls = credentials_.tls.get();
-  LARDER_ASSIGN_OR_RETURN(
-      network_, Network::Create(std::move(settings), system_clock_, std::move(*listeners), loop_,
-                                [this] { return service_->NewSessionFactory(); }));
+  std::vector<std::unique_ptr<FlashReader>> readers;
+  LARDER_ASSIGN_OR_RETURN(readers, MakeFlashReaders(options_, flash_.get()));
+  const auto new_sessions = [this, reader = readers.begin()]() mutable {
+    return service_->NewSessionFactory(std::move(*reader++));
+  };
+  LARDER_ASSIGN_OR_RETURN(network_, Network::Create(std::move(settings), system_clock_,
+                                                    std::move(*listeners), loop_, new_sessions));
   if (const std::optional<ListenSpec>& address = options_.metrics_address) {
     LARDER_ASSIGN_OR_RETURN(monitor_,
                             MonitorServer::Bind(address->host, address->port.value_or(0)));
@@ -108,7 +116,7 @@ Status Server::Listen(std::vector<ActivatedSocket> activated) {
 }
 
 Status Server::LoadSnapshot() {
-  if (options_.memory_file.empty()) return {};
+  if (options_.memory_file.empty()) return flash_ ? flash_->Start() : Status();
   Result<std::unique_ptr<SnapshotFile>> file = SnapshotFile::Open(options_.memory_file);
   LARDER_RETURN_IF_ERROR(file);
   return warm_restart_.emplace(std::move(*file), *cache_).Load();

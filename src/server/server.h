@@ -67,6 +67,7 @@ class Server final : private ServerControl, private MonitorSource {
   bool stopping_ = false;
   Credentials credentials_;
   EventLog event_log_;
+  std::unique_ptr<FlashLog> flash_;
   std::unique_ptr<Cache> cache_;
   std::optional<WarmRestart> warm_restart_;
   std::optional<Service> service_;

@@ -31,6 +31,9 @@ CacheTuning CacheTuningFor(const Options& options) {
   tuning.crawler_enabled = options.lru_crawler;
   tuning.crawler_sleep_microseconds = options.lru_crawler_sleep;
   tuning.crawler_items_per_class = options.lru_crawler_tocrawl;
+  if (given.ext_item_size) tuning.flash_item_size = options.ext_item_size;
+  tuning.flash_idle_seconds = options.ext_item_age;
+  tuning.flash_recall_rate = options.ext_recache_rate;
   return tuning;
 }
 
@@ -90,6 +93,8 @@ ServiceSettings ServiceSettingsFor(const Options& options) {
                            .counts_prefixes = options.given.key_delimiter,
                            .reported = SettingsStats(options)};
   if (options.given.max_reqs_per_event) settings.requests_per_turn = options.max_reqs_per_event;
+  for (const FlashFileSpec& file : options.flash_files)
+    settings.flash_buckets.push_back(file.bucket);
   return settings;
 }
 
@@ -111,7 +116,11 @@ int OwnDescriptors(const Options& options) {
   constexpr int kFixed = 24;
   // TCP and UDP, each for IPv4 and IPv6.
   constexpr int kPerAddress = 4;
-  return kFixed + kPerAddress * static_cast<int>(options.listeners.size()) +
+  // Two for each file, and one for each worker's reads.
+  const int for_flash = options.flash_files.empty()
+                            ? 0
+                            : 2 * static_cast<int>(options.flash_files.size()) + options.threads;
+  return kFixed + for_flash + kPerAddress * static_cast<int>(options.listeners.size()) +
          Network::kDescriptorsPerWorker * options.threads +
          (options.metrics_listen.empty() ? 0 : 2 * MonitorServer::kMaxConnections);
 }

@@ -140,6 +140,9 @@ Result<std::vector<Listener>> AdoptActivatedSockets(std::vector<ActivatedSocket>
     if (socket.datagram && (options.enable_sasl || !options.auth_file.empty())) {
       return Error{"a login is required, but systemd has passed a UDP socket", EX_USAGE};
     }
+    if (socket.datagram && !options.flash_files.empty()) {
+      return Error{"-o ext_path rules out UDP, but systemd has passed a UDP socket", EX_USAGE};
+    }
     LOG_IF(WARNING, socket.datagram && options.enable_ssl)
         << "systemd has passed a UDP socket, whose clients need no TLS and no certificate";
     listeners.push_back(

@@ -9,6 +9,7 @@
 
 #include "larder/base/plural.h"
 #include "larder/cache/accessor.h"
+#include "larder/cache/flash_access.h"
 #include "larder/compress/value_expander.h"
 #include "larder/host/systemd.h"
 
@@ -89,6 +90,7 @@ Status WriteItem(const ItemView& item, const Calendar& calendar, SnapshotWriter&
                   .win_sent = item.marks.win_sent,
                   .binary_key = item.marks.binary_key,
                   .fetched = item.fetched,
+                  .on_flash = item.on_flash,
                   .compressed = item.compressed,
                   .warm = item.segment == Segment::kWarm,
                   .hits = item.recent_hits});
@@ -159,20 +161,33 @@ Status RestoreItems(SnapshotReader& reader, const Calendar& calendar, bool has_d
     LARDER_RETURN_IF_ERROR(more);
     if (!*more) return {};
     const ItemAttributes attributes = AttributesOf(record, reader.header(), calendar);
-    if (attributes.expiry <= calendar.now() || record.on_flash) continue;
+    if (attributes.expiry <= calendar.now()) continue;
     if (record.compressed && !has_dictionaries) continue;
-    LARDER_RETURN_IF_ERROR(RestoreItem(record, attributes, reader, accessor));
+    if (!record.on_flash) {
+      LARDER_RETURN_IF_ERROR(RestoreItem(record, attributes, reader, accessor));
+    } else if (cache.config().flash != nullptr) {
+      FlashAccess(accessor).Restore(accessor.Hash(record.key), attributes, record.value);
+    }
   }
+}
+
+Status StartFlash(FlashLog* log, const SnapshotHeader& header) {
+  const auto checkpoint = header.attachments.find(SnapshotAttachment::kFlash);
+  if (checkpoint == header.attachments.end()) return log != nullptr ? log->Start() : Status();
+  if (log != nullptr) return log->Start(checkpoint->second);
+  LOG(WARNING) << "without -o ext_path, the snapshot's items that were on flash are left out";
+  return {};
 }
 
 }  // namespace
 
 Status WarmRestart::Load() {
+  FlashLog* const flash = cache_.config().flash;
   ProgressReport progress("checking the snapshot", "bytes");
   const Result<SnapshotFinding> finding =
       file_->Examine([&](uint64_t bytes) { progress.Show(bytes); });
   LARDER_RETURN_IF_ERROR(finding);
-  if (finding->condition != SnapshotCondition::kSound) return {};
+  if (finding->condition != SnapshotCondition::kSound) return StartFlash(flash, {});
 
   Result<SnapshotReader> reader = file_->Read();
   LARDER_RETURN_IF_ERROR(reader);
@@ -181,7 +196,8 @@ Status WarmRestart::Load() {
   cache_.RaiseCasFloor(header.cas_ceiling);
 
   const Tick flush = header.flush_at_ms == 0 ? kNever : calendar.TickOf(header.flush_at_ms);
-  if (flush <= calendar.now()) return {};
+  if (flush <= calendar.now()) return StartFlash(flash, {});
+  LARDER_RETURN_IF_ERROR(StartFlash(flash, header));
   std::optional<RestoredDictionaries> dictionaries;
   if (const auto saved = header.attachments.find(SnapshotAttachment::kDictionaries);
       saved != header.attachments.end()) {
@@ -190,6 +206,7 @@ Status WarmRestart::Load() {
         << "the snapshot's compressed items are lost: a dictionary is damaged";
   }
   LARDER_RETURN_IF_ERROR(RestoreItems(*reader, calendar, dictionaries.has_value(), cache_));
+  if (flash != nullptr) flash->FreeEmptyPages();
   if (flush != kNever) cache_.FlushAt(flush);
   cache_.ResetCounters();
   return {};
@@ -209,8 +226,12 @@ Status WarmRestart::Save() {
   SnapshotHeader header{.saved_at_ms = calendar.DateOf(calendar.now()),
                         .cas_ceiling = cache_.cas_ceiling(),
                         .flush_at_ms = flush ? calendar.DateOf(*flush) : 0};
-  // Without compression, originals are saved, so that the snapshot can be of format 1.
-  const bool keeps_compressed = cache_.config().compresses;
+  FlashLog* const flash = cache_.config().flash;
+  if (flash != nullptr) header.attachments[SnapshotAttachment::kFlash] = flash->Checkpoint();
+  // Without compression, originals are saved, so that the snapshot can be of format 1. But values
+  // on flash stay as they are.
+  const bool keeps_compressed =
+      cache_.config().compresses || (flash != nullptr && cache_.Compression().items > 0);
   if (keeps_compressed) {
     header.attachments[SnapshotAttachment::kDictionaries] = cache_.SaveDictionaries();
   }

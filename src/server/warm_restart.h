@@ -17,6 +17,7 @@ class WarmRestart {
   WarmRestart(std::unique_ptr<SnapshotFile> file, Cache& cache)
       : file_(std::move(file)), cache_(cache) {}
 
+  // Starts the cache's flash log, if it has one.
   // A file that is not a sound snapshot is no failure: the cache just stays empty.
   Status Load();
   Status Retire();

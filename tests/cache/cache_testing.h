@@ -123,11 +123,14 @@ inline std::string ReadStream(OutputQueue::Generator& stream, size_t size) {
 }
 
 // The value of an item that is shown as it is stored, by Inspect for instance.
-inline std::string OriginalOf(const ItemView& item, Cache& cache) {
-  if (!item.compressed) return ValueOf(item);
+inline std::string OriginalOf(const ItemView& item, std::string stored, Cache& cache) {
+  if (!item.compressed) return stored;
   std::string original;
-  EXPECT_TRUE(ValueExpander(cache.dictionaries(), 0).ExpandWhole(ValueOf(item), original));
+  EXPECT_TRUE(ValueExpander(cache.dictionaries(), 0).ExpandWhole(stored, original));
   return original;
+}
+inline std::string OriginalOf(const ItemView& item, Cache& cache) {
+  return OriginalOf(item, ValueOf(item), cache);
 }
 
 // Holds a large value as a reply does, which notes once where the parts lie and sends them later.

@@ -228,7 +228,6 @@ TEST(RefusalTest, UnknownOptionsGetASuggestion) {
                      {"-oport=1", "did you mean -p (--port)?"},
                      {"-ono_hashpower", "did you mean -o hashpower?"},
                      {"-ozzzzzz", "unknown option '-o zzzzzz'; -h lists"},
-                     {"-oext_path=/x:1g", "'-o ext_path' is not supported"},
                      {"-oproxy_config=x", "'-o proxy_config' is not supported"}});
 }
 
@@ -290,7 +289,7 @@ TEST(RefusalTest, BadListenersExitWithOsError) {
 TEST(ReportTest, HelpNamesOnlyWhatWorks) {
   EXPECT_THAT(OutputOf({"-h", "--nonsense"}),
               AllOf(HasSubstr("unix-socket"), HasSubstr("enable-ssl"), HasSubstr("no_lru_crawler"),
-                    Not(HasSubstr("ext_path")), Not(HasSubstr("proxy_config"))));
+                    HasSubstr("ext_path"), Not(HasSubstr("proxy_config"))));
   EXPECT_TRUE(Invoke({"--help"}, {{"LARDER_THREADS", "many"}}).output);
 }
 

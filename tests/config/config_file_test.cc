@@ -62,7 +62,7 @@ TEST(ConfigFileTest, AMistakeNamesFileLineAndCause) {
   EXPECT_EQ(MistakeInFile("-h"), "line 1: --help works only on the command line");
   EXPECT_EQ(MistakeInFile("config = other"), "line 1: --config works only on the command line");
   EXPECT_EQ(MistakeInFile("--config other"), "line 1: --config works only on the command line");
-  EXPECT_THAT(MistakeInFile("ext_path = /x:1g"), testing::HasSubstr("not supported"));
+  EXPECT_THAT(MistakeInFile("proxy_config = x"), testing::HasSubstr("not supported"));
 }
 
 TEST(ConfigFileTest, FlagsAreReadLooselyAndNamesStrictly) {

@@ -17,7 +17,7 @@ TEST(SettingsStatsTest, HasMemcachedsNamesInItsOrder) {
   while (std::getline(fields, line) && line != "[stats settings]") continue;
   std::vector<std::string> expected;
   while (std::getline(fields, line) && !line.empty()) {
-    if (!line.starts_with("ext_")) expected.push_back(line);
+    expected.push_back(line);
   }
   std::vector<std::string> names;
   for (const Stat& stat : SettingsStats(Options())) names.push_back(stat.name);

@@ -42,7 +42,7 @@ TEST(VariablesTest, SetExtendedOptions) {
 
 TEST(VariablesTest, AMistakeNamesTheVariable) {
   EXPECT_THAT(Refusal({}, {{"LARDER_PORT", "http"}}), testing::StartsWith("64: LARDER_PORT: -p"));
-  EXPECT_THAT(Refusal({}, {{"LARDER_EXT_PATH", "/x:1g"}}), testing::HasSubstr("not supported"));
+  EXPECT_THAT(Refusal({}, {{"LARDER_PROXY_CONFIG", "x"}}), testing::HasSubstr("not supported"));
   EXPECT_THAT(Invoke({}, {{"LARDER_THREAD", "2"}}).warnings,
               testing::ElementsAre("ignoring LARDER_THREAD; did you mean LARDER_THREADS?"));
   EXPECT_THAT(Invoke({}, {{"LARDER_MAX_MEMORY", "2g"}}).warnings,

@@ -55,7 +55,7 @@ def test_settings_are_reported_as_memcached_reports_them(start_larder, start_mem
     # Its own choices, a default that 1.6.45 changed, and a number that 1.6.18 prints as a string.
     different = {"hash_algorithm", "slab_chunk_max", "tcpport", "slab_automove_window",
                  "num_napi_ids"}
-    names = [name for name in theirs if name not in different and not name.startswith("ext_")]
+    names = [name for name in theirs if name not in different]
     assert {name: ours[name] for name in names} == {name: theirs[name] for name in names}
 
 

@@ -7,15 +7,12 @@ import pytest
 
 from support import PATIENCE, SOURCE_DIR, storage_request, wait_until
 
-EXTSTORE_SETTINGS = re.compile(r"ext_|slab_automove_freeratio")
-
 
 def listed_fields(group):
     """The fields of a group in stats-fields.txt, each with the remark on when it is present."""
     text = (SOURCE_DIR / "tests/conformance/stats-fields.txt").read_text()
     section = text.split(f"[{f'stats {group}'.strip()}]\n")[1].split("\n\n")[0]
-    fields = dict(re.findall(r"^([^#\s]+) *(?:# (.*))?$", section, re.MULTILINE))
-    return {name: remark for name, remark in fields.items() if not EXTSTORE_SETTINGS.match(name)}
+    return dict(re.findall(r"^([^#\s]+) *(?:# (.*))?$", section, re.MULTILINE))
 
 
 def is_expected(remark, options):

@@ -27,6 +27,7 @@ enum class WriteStatus : uint8_t {
   kNotNumeric,
   kTooLarge,
   kNoMemory,
+  kOnFlash,  // Nothing has happened yet, since the present value is needed. Never a reply.
 };
 
 }  // namespace larder

@@ -107,9 +107,10 @@ class Accessor {
 
  private:
   friend class Cache;
+  friend class FlashAccess;
 
-  // `show` shows the item that was hit to the caller, and returns its class. For a compressed item,
-  // `start_over` is called instead, with no lock held.
+  // `show` shows the item that was hit to the caller, and returns its class. For an item that is
+  // compressed or on flash, `start_over` is called instead, with no lock held.
   template <typename Show, typename StartOver>
   bool FetchItem(const HashedKey& key, const FetchOptions& options, const Show& show,
                  const StartOver& start_over);

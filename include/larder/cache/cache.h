@@ -30,6 +30,8 @@ class EvictionObserver {
   virtual ~EvictionObserver() = default;
   virtual bool WantsEvictions() const = 0;
   virtual void OnEvicted(const ItemView& item, Tick now) = 0;
+  // Shows the item as it was in memory.
+  virtual void OnMovedToFlash(const ItemView& /*item*/, Tick /*now*/) {}
 };
 
 enum class ReassignStatus : uint8_t { kDone, kNoSparePage, kBusy };

@@ -11,6 +11,8 @@
 
 namespace larder {
 
+class FlashLog;
+
 // What may be changed, by any thread, while the cache runs.
 struct CacheTuning {
   // False: one LRU list for each class, in which an item is bumped at most once a minute.
@@ -34,6 +36,14 @@ struct CacheTuning {
   // in a class (zero for all).
   Relaxed<uint32_t> crawler_sleep_microseconds = 100;
   Relaxed<uint32_t> crawler_items_per_class = 0;
+
+  // Items in smaller chunks never move to flash.
+  Relaxed<uint32_t> flash_item_size = 128;
+  // Items that have been idle for this long move even while memory is free.
+  static constexpr uint32_t kNeverIdle = UINT32_MAX;
+  Relaxed<uint32_t> flash_idle_seconds = kNeverIdle;
+  // One in this many repeated reads from flash brings its item back to memory. Zero: none does.
+  Relaxed<uint32_t> flash_recall_rate = 2000;
 };
 
 struct CacheConfig {
@@ -60,6 +70,9 @@ struct CacheConfig {
 
   // Seeds the hash of keys. The default is random, so that clients cannot choose collisions.
   std::optional<uint64_t> hash_seed;
+
+  // Takes the values that memory has no room for, if given. It must outlive the cache.
+  FlashLog* flash = nullptr;
 
   CacheTuning tuning;
 };

@@ -11,6 +11,7 @@
 #include "larder/base/function_ref.h"
 #include "larder/cache/geometry.h"
 #include "larder/cache/timeline.h"
+#include "larder/flash/location.h"
 
 namespace larder {
 
@@ -84,6 +85,9 @@ struct ItemView : ValueView {
   uint8_t recent_hits;
   bool fetched;
   ItemMarks marks;
+  bool on_flash;  // Then small_value is the stub's own, and the sizes are those of the whole item.
+
+  FlashLocation flash_location() const;
 };
 
 }  // namespace larder

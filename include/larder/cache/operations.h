@@ -15,6 +15,7 @@
 namespace larder {
 
 class Bucket;
+struct FlashRecord;
 
 // A key of 1 to kMaxKeySize bytes, with the hash that Accessor::Hash gave it.
 struct HashedKey {
@@ -42,7 +43,7 @@ struct WriteResult {
   Tick previous_expiry = kNever;
 };
 
-enum class MissCause : uint8_t { kAbsent, kExpired, kFlushed };
+enum class MissCause : uint8_t { kAbsent, kExpired, kFlushed, kOnFlash };
 
 struct FetchOptions {
   std::optional<Tick> new_expiry;
@@ -70,6 +71,7 @@ struct StoreOptions {
   bool leaves_unused = false;  // But that fetch does not count as a use.
   std::optional<uint64_t> expected_cas;
   std::optional<uint64_t> new_cas;
+  const FlashRecord* flash_record = nullptr;  // For a join. See flash_access.h.
 };
 
 struct DeleteOptions {
@@ -93,6 +95,7 @@ struct ArithmeticOptions {
   std::optional<Tick> new_expiry;
   std::optional<uint64_t> expected_cas;
   std::optional<uint64_t> new_cas;
+  const FlashRecord* flash_record = nullptr;  // See flash_access.h.
 };
 
 // All that is known of an item beside key and value.

@@ -41,13 +41,14 @@ enum class CacheCounter : uint8_t {
   kTooLarge,
   kNoMemory,
 
-  // Every item that arrives leaves in exactly one of the five ways that follow.
+  // Every item that arrives leaves in exactly one of the six ways that follow.
   kArrived,
   kEvicted,
   kExpired,
   kDeleted,
   kReplaced,
   kFlushed,
+  kLost,  // Its value was on flash, in a page that was dropped or could not be read.
 
   kEvictedWithTtl,
   kEvictedUnfetched,
@@ -69,6 +70,9 @@ enum class CacheCounter : uint8_t {
   kCrawlerStarts,
   kMaintainerRounds,
   kMappingFailures,
+  kKeptFromFlash,
+  kRecalledFromFlash,
+  kRewrittenOnFlash,
   kCount,
 };
 
@@ -98,6 +102,7 @@ struct MemoryStatistics {
   size_t limit = 0;
   size_t class_pages_bytes = 0;
   size_t free_pages_bytes = 0;  // Resident, but in no class.
+  size_t stub_pages_bytes = 0;  // A part of class_pages_bytes.
   size_t index_bytes = 0;
   size_t history_bytes = 0;
   size_t page_table_bytes = 0;
@@ -115,6 +120,8 @@ struct CacheStatistics {
   bool crawler_running = false;
   bool page_move_running = false;
   MoveObstacle last_move_obstacle = MoveObstacle::kNone;
+  double share_unfit_for_flash =
+      0;  // Of the pages: those of stubs, and of items too small to move.
 };
 
 // Dashboards subtract the cas counts from this. As a sum of the very figures that they subtract, it

@@ -66,12 +66,14 @@ class EventLog final : public EvictionObserver {
 
   bool WantsEvictions() const override { return Wants(kEvictionStream); }
   void OnEvicted(const ItemView& item, Tick now) override;
+  void OnMovedToFlash(const ItemView& item, Tick now) override;
 
   size_t watchers() const;
   CounterSet<WatchCounter> counters() const;
   void ResetCounters();
 
  private:
+  void PublishDeparture(const ItemView& item, Tick now, bool to_flash);
   void NoteWantedStreams() REQUIRES(mutex_);
 
   const Clock& clock_;

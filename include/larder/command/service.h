@@ -13,6 +13,7 @@
 #include "larder/cache/cache.h"
 #include "larder/command/authenticator.h"
 #include "larder/command/event_log.h"
+#include "larder/flash/reader.h"
 #include "larder/net/network_statistics.h"
 #include "larder/net/session.h"
 
@@ -53,10 +54,11 @@ struct ServiceSettings {
   int verbosity = 0;
   char key_delimiter = ':';
   bool counts_prefixes = false;
+  std::vector<int> flash_buckets;  // Of each flash file, for `stats extstore`.
 
   StatList reported;                             // `stats settings`, as at the start.
   const Authenticator* authenticator = nullptr;  // Null: nobody needs to log in.
-  AdjustableClock* debug_clock = nullptr;        // Null: `debugtime` is unknown.
+  AdjustableClock* debug_clock = nullptr;        // Null: the debug commands are unknown.
 };
 
 // All that it is given must outlive it, and it must outlive its factories.
@@ -66,8 +68,8 @@ class Service {
           ServerControl& server);
   ~Service();
 
-  // One for each worker.
-  std::unique_ptr<SessionFactory> NewSessionFactory();
+  // One for each worker. If the cache has a flash log, it needs a reader of that.
+  std::unique_ptr<SessionFactory> NewSessionFactory(std::unique_ptr<FlashReader> reader = nullptr);
 
   // The reply to `stats <group>`, or nothing if there is no such list. For any thread.
   std::optional<StatList> Stats(std::string_view group);

@@ -104,6 +104,22 @@
     "no_modern turns off maxconns_fast, slab_reassign, slab_automove, lru_maintainer and "         \
     "lru_crawler, unless they are given")
 
+#define LARDER_FLASH_OPTIONS(X)                                                                    \
+  X(std::string, ext_path, "", kExtended, FlashFiles(),                                            \
+    "Keep values that memory has no room for in this file, as in /data/flash:100G; may be repeated")\
+  X(size_t, ext_page_size, 64 * kMiB, kExtended, Size(kMiB, 2 * kMiB, 2 * kGiB),                   \
+    "Megabytes of a file that are dropped at a time: even, and a multiple of ext_wbuf_size")       \
+  X(size_t, ext_wbuf_size, 4 * kMiB, kExtended, Size(kMiB, 2 * kMiB, 2 * kGiB),                    \
+    "Megabytes in each of the three write buffers: even, and at least -I")                         \
+  X(uint32_t, ext_threads, 1, kExtended, Integer(0, UINT32_MAX),                                   \
+    "Without io_uring, the threads that read for each worker. It gets from 4 to 32")               \
+  X(uint32_t, ext_item_size, 512, kExtended, Integer(0, UINT32_MAX).OnlyIfGiven(),                 \
+    "Keep items of fewer bytes than this in memory, instead of those below 128")                   \
+  X(uint32_t, ext_item_age, UINT32_MAX, kExtended, Integer(0, UINT32_MAX),                         \
+    "Move items that are idle for this many seconds even while memory is free")                    \
+  X(uint32_t, ext_recache_rate, 2000, kExtended, Integer(0, UINT32_MAX),                           \
+    "Bring an item back to memory on one in this many repeated reads. 0 is never")
+
 #define LARDER_ACCESS_OPTIONS(X)                                                                   \
   X(std::string, auth_file, "", 'Y', Path(),                                                       \
     "Require a login from this file of user:password lines, of text and binary clients alike")     \
@@ -118,7 +134,7 @@
   X(bool, disable_watch, false, 'W', Switch(),                                                     \
     "Refuse the watch command")                                                                    \
   X(bool, debug_commands, false, kLongOnly, Switch(),                                              \
-    "Allow debugtime, which moves the server's clock so that tests need not wait for a TTL. Also " \
+    "For tests: allow debugtime, which moves the clock, and debugflash, which moves items. Also "  \
     "audit the cache at the stop, and exit with 70 if it has a fault")
 
 #define LARDER_TLS_OPTIONS(X)                                                                      \
@@ -183,7 +199,21 @@
   X(int, slab_automove_window, 10, kExtended, Integer(3, 1800),                                    \
     "Pages follow demand at once, not after a window of time")                                     \
   X(double, slab_automove_freeratio, 0.01, kExtended, RealFrom(0, 1),                              \
-    "No memory is held free for external storage")                                                 \
+    "No memory has to be held free for flash")                                                     \
+  X(uint32_t, ext_io_depth, 1, kExtended, Integer(0, UINT32_MAX),                                  \
+    "All reads from flash are issued at once")                                                     \
+  X(uint32_t, ext_low_ttl, 0, kExtended, Integer(0, UINT32_MAX),                                   \
+    "Items of all TTLs share the pages of a flash file")                                           \
+  X(uint32_t, ext_compact_under, 0, kExtended, Integer(0, UINT32_MAX),                             \
+    "Flash pages are not compacted; items that are read are written again")                        \
+  X(uint32_t, ext_drop_under, 0, kExtended, Integer(0, UINT32_MAX),                                \
+    "The oldest flash page is dropped when none is free")                                          \
+  X(double, ext_max_frag, 0.8, kExtended, RealFrom(0, 100),                                        \
+    "Flash pages are not compacted")                                                               \
+  X(bool, ext_drop_unread, false, kExtended, Switch(),                                             \
+    "Unread items always go with their flash page")                                                \
+  X(uint32_t, ext_max_sleep, 1'000'000, kExtended, Integer(0, UINT32_MAX),                         \
+    "Items move to flash when room is needed, not when a thread wakes")                            \
   X(bool, chunked_items, true, kExtended, Switch(),                                                \
     "Items beyond the largest size class are always chains of chunks")                             \
   X(size_t, worker_logbuf_size, 64 * kKiB, kExtended, Size(kKiB, kKiB, kGiB),                      \
@@ -204,6 +234,7 @@
   SECTION("Network", LARDER_NETWORK_OPTIONS, X)                \
   SECTION("Memory", LARDER_MEMORY_OPTIONS, X)                  \
   SECTION("Eviction", LARDER_EVICTION_OPTIONS, X)              \
+  SECTION("Flash", LARDER_FLASH_OPTIONS, X)                    \
   SECTION("Access", LARDER_ACCESS_OPTIONS, X)                  \
   SECTION("TLS", LARDER_TLS_OPTIONS, X)                        \
   SECTION("Process", LARDER_PROCESS_OPTIONS, X)                \

@@ -14,6 +14,7 @@
 #include "larder/base/listen_spec.h"
 #include "larder/base/numbers.h"
 #include "larder/base/stat_list.h"
+#include "larder/config/flash_file_spec.h"
 #include "larder/config/option_table.h"
 
 namespace larder {
@@ -35,6 +36,8 @@ struct Options {  // NOLINT(clang-analyzer-optin.performance.Padding): in the ta
   std::vector<ListenSpec> listeners = {ListenSpec{}};
   // `metrics_listen`, taken apart.
   std::optional<ListenSpec> metrics_address;
+
+  std::vector<FlashFileSpec> flash_files;  // `ext_path`, taken apart.
 
   std::string port_filename;          // From MEMCACHED_PORT_FILENAME.
   std::optional<int> hash_bulk_move;  // From MEMCACHED_HASH_BULK_MOVE. At least 1.

@@ -124,7 +124,7 @@ size_t Compressor::CompressChain(uint64_t hash, FunctionRef<bool(const Item&)> w
     LockedChain chain(engine_.store, hash);
     if (next_chain != nullptr) *next_chain = engine_.index.NextChain(hash);
     chain.ForEachItem([&](const Item& item) {
-      if (!wanted(item)) return;
+      if (item.on_flash() || !wanted(item)) return;
       keys.emplace_back(item.key());
       bytes += item.original_size();
     });

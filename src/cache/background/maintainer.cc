@@ -26,6 +26,7 @@ Nanoseconds Maintainer::Step() {
   const Round round = TendBins();
   last_item_count_ = round.items;
   if (ResizeIndex(round.items)) return {};
+  if (engine_.flash_mover.enabled() && TendFlash()) return rest_ = {};
 
   const bool full = engine_.slabs.pages().available() == 0;
   const bool packed = full && engine_.config.tuning.pages_follow_demand &&
@@ -47,8 +48,21 @@ bool Maintainer::ResizeIndex(size_t items) {
   return progress == IndexSizer::Progress::kWorked;
 }
 
+// Returns whether there may be more to do.
+bool Maintainer::TendFlash() {
+  const bool sweeps = engine_.stubs.SweepLost();
+  const bool moves_idle_items = engine_.config.tuning.flash_idle_seconds != CacheTuning::kNeverIdle;
+  if (!moves_idle_items || engine_.config.flash->congested()) return sweeps;
+  engine_.allocator.MakeRoomForStub();
+  return engine_.flash_mover.MoveIdle() || sweeps;
+}
+
 Maintainer::Round Maintainer::TendBins() {
   Round round;
+  for (const auto& bin : engine_.slabs.stub_bins()) {
+    const LockGuard guard(bin->lock);
+    round.items += bin->lru.total_count();
+  }
   for (const auto& bin : engine_.slabs.bins()) {
     if (engine_.slabs.PagesOf(bin->class_id) > 0) TendBin(*bin, round);
   }

@@ -26,6 +26,7 @@ class Maintainer {
   };
 
   bool ResizeIndex(size_t items);
+  bool TendFlash();
   Round TendBins();
   void TendBin(Bin& bin, Round& round);
 

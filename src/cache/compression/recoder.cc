@@ -47,7 +47,7 @@ bool Recoder::Expand(const HashedKey& key) {
 
 void Recoder::Hold(const HashedKey& key, std::optional<Source>& source) {
   const LockedChain chain(store_, key);
-  if (chain.item() == nullptr) return;
+  if (chain.item() == nullptr || chain.item()->on_flash()) return;
   source.emplace(slabs_.View(*chain.item()), dictionaries_, thread_.number());
 }
 
@@ -67,7 +67,7 @@ bool Recoder::SwapIn(const HashedKey& key, const Source& source, std::string_vie
   if (compressed) copy->MarkCompressed();
 
   LockedChain chain(store_, key);
-  if (chain.item() == nullptr) return true;
+  if (chain.item() == nullptr || chain.item()->on_flash()) return true;
   const ItemView item = slabs_.View(*chain.item());
   if (item.flags == source.flags && item.compressed == source.compressed &&
       source.stored.IsIn(item)) {

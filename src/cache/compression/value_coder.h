@@ -50,6 +50,9 @@ class ValueCoder {
   std::string ExpandWhole(const HeldValue& stored);
   // Whether bytes from a file are a compressed value that can be expanded.
   bool IsSound(std::string_view stored);
+  bool HasDictionaryFor(CompressedHeader header) const {
+    return !header.uses_dictionary() || state_.dictionaries.Has(header.dictionary);
+  }
 
  private:
   class Streamer;

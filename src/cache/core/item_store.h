@@ -10,6 +10,7 @@
 #include "cache/index/flush_schedule.h"
 #include "cache/index/index.h"
 #include "larder/compress/dictionary_table.h"
+#include "larder/flash/log.h"
 
 namespace larder {
 
@@ -27,6 +28,7 @@ class ItemStore {
     SizeCounts& sizes;
     EvictedIdleSeconds& evicted_idle_seconds;
     DictionaryTable& dictionaries;
+    FlashLog* flash;
   };
 
   ItemStore(ThreadContext& thread, Segments& segments, const Shared& shared)

@@ -31,4 +31,6 @@ void ValueView::ForEachPart(FunctionRef<void(std::string_view)> visit) const {
   VisitAsText(*slabs, *item, visit);
 }
 
+FlashLocation ItemView::flash_location() const { return item->flash_location(); }
+
 }  // namespace larder

@@ -33,7 +33,18 @@ void LockedChain::Put(Item& item, Segment segment) {
   }
   item_ = &item;
   CountArrival(item);
-  LockedBin(store_.segments_, slabs().BinOf(item)).Admit(item, segment);
+  Enlist(item, segment);
+}
+
+void LockedChain::Enlist(Item& item, Segment segment) {
+  Bin& bin = slabs().BinOf(item);
+  if (!item.on_flash()) [[likely]] {
+    LockedBin(store_.segments_, bin).Admit(item, segment);
+    return;
+  }
+  const LockGuard guard(bin.lock);
+  bin.lru.PushNewest(item, kStubSegment, 0);
+  slabs().NoteExpiry(item);
 }
 
 OUT_OF_LINE WriteResult LockedChain::PutExpired(const ItemShape& shape,
@@ -54,10 +65,11 @@ void LockedChain::Substitute(Item& old, Item& copy) {
   // In this order, so that a dictionary that both need is never without a use.
   CountSize(copy, slabs().ClassFor(copy.shape()), 1);
   CountSize(old, slabs().ClassFor(old.shape()), -1);
-  const Segment segment = old.segment();
+  const Segment segment =
+      old.on_flash() ? store_.segments_.Home(old.expiry(), Segment::kWarm) : old.segment();
   if (&old == item_) item_ = &copy;
   Discard(old);
-  LockedBin(store_.segments_, slabs().BinOf(copy)).Admit(copy, segment);
+  Enlist(copy, segment);
 }
 
 void LockedChain::Resize(uint32_t flags, size_t value_size) {
@@ -78,7 +90,8 @@ void LockedKey::ChangeExpiry(Item& item, Tick expiry) {
   item.set_expiry(expiry);
   const Segment home = store_.segments_.Home(expiry, Segment::kHot);
   const Segment segment = item.segment();
-  const bool must_move = home != segment && (IsSetApart(home) || IsSetApart(segment));
+  const bool must_move =
+      home != segment && (IsSetApart(home) || IsSetApart(segment)) && !item.on_flash();
   if (!sooner && !must_move) return;
 
   LockedBin bin(store_.segments_, slabs().BinOf(item));
@@ -102,25 +115,41 @@ OUT_OF_LINE void LockedChain::DropFlushed(Scope scope) {
   chain_.set_generation(generation_);
 }
 
-OUT_OF_LINE void LockedChain::DropExpired() {
-  found_dead_ = Departure::kExpired;
-  Remove(*item_, Departure::kExpired);
+OUT_OF_LINE void LockedChain::DropIfDead() {
+  if (item_->ExpiredAt(thread().now())) found_dead_ = Departure::kExpired;
+  RemoveIfDead(*item_);
+}
+
+bool LockedChain::RemoveIfDead(Item& item) {
+  const bool expired = item.ExpiredAt(thread().now());
+  if (!expired && (!item.on_flash() || store_.shared_.flash->Holds(item.flash_location()))) {
+    return false;
+  }
+  Remove(item, expired ? Departure::kExpired : Departure::kLost);
+  return true;
 }
 
 void LockedChain::CountSize(const Item& item, ClassId class_id, int sign) {
   const size_t size = item.shape().size();
   thread().CountBytes(class_id, sign * static_cast<int64_t>(size));
   store_.shared_.sizes.Add(size, sign);
-  if (item.compressed()) [[unlikely]]
-    CountCompressed(item, sign);
+  if (!item.plain()) [[unlikely]]
+    CountEncoded(item, sign);
 }
 
-OUT_OF_LINE void LockedChain::CountCompressed(const Item& item, int sign) {
+// A value on flash counts toward the total bytes, as in memcached, but toward no class.
+OUT_OF_LINE void LockedChain::CountEncoded(const Item& item, int sign) {
+  if (item.on_flash())
+    thread().CountBytes(kNoClass, sign * static_cast<int64_t>(item.stored_size()));
+  if (item.compressed()) CountCompressed(item, sign);
+}
+
+void LockedChain::CountCompressed(const Item& item, int sign) {
   const CompressedHeader header = item.compressed_header();
   using enum CompressedTotal;
   thread().CountCompressed(kItems, sign);
   thread().CountCompressed(kOriginalBytes, sign * static_cast<int64_t>(header.original_size));
-  thread().CountCompressed(kStoredBytes, sign * static_cast<int64_t>(item.value_size()));
+  thread().CountCompressed(kStoredBytes, sign * static_cast<int64_t>(item.stored_size()));
   if (!header.uses_dictionary()) return;
   if (sign > 0) {
     store_.shared_.dictionaries.AddValue(header.dictionary, thread().number());
@@ -159,6 +188,8 @@ void LockedChain::CountEviction(Item& item, ClassId class_id) {
 }
 
 void LockedChain::Discard(Item& item) const {
+  if (item.on_flash()) [[unlikely]]
+    store_.shared_.flash->Release(item.flash_location());
   {
     Bin& bin = slabs().BinOf(item);
     const LockGuard guard(bin.lock);

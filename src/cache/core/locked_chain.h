@@ -12,7 +12,7 @@
 namespace larder {
 
 // The ways to leave the cache.
-enum class Departure : uint8_t { kEvicted, kExpired, kDeleted, kReplaced, kFlushed };
+enum class Departure : uint8_t { kEvicted, kExpired, kDeleted, kReplaced, kFlushed, kLost };
 
 // Holds the lock of the keys that share a hash's chain. All items enter and leave the cache here,
 // so that each is counted once. Flushed items are gone by the time the constructor returns, and
@@ -33,8 +33,8 @@ class LockedChain : public LockedKey {
       : LockedKey(store, key), reclaims_(reclaims) {
     if (chain_.generation() != generation_) [[unlikely]]
       DropFlushed(scope);
-    if (item_ != nullptr && item_->ExpiredAt(thread().now())) [[unlikely]]
-      DropExpired();
+    if (item_ != nullptr && (item_->ExpiredAt(thread().now()) || item_->on_flash())) [[unlikely]]
+      DropIfDead();
   }
 
   // Why the key's item was removed just now, if it was.
@@ -64,6 +64,8 @@ class LockedChain : public LockedKey {
   void Resize(uint32_t flags, size_t value_size);
 
   void Remove(Item& item, Departure departure);
+  // Removes an item that has expired, or whose value has been lost on flash, and says if it did.
+  bool RemoveIfDead(Item& item);
 
   // Points the index at a copy of `item`.
   void Relink(const Item& item, const Item& copy);
@@ -75,8 +77,10 @@ class LockedChain : public LockedKey {
 
  private:
   void DropFlushed(Scope scope);
-  void DropExpired();
+  void DropIfDead();
+  void Enlist(Item& item, Segment segment);
   void CountSize(const Item& item, ClassId class_id, int sign);
+  void CountEncoded(const Item& item, int sign);
   void CountCompressed(const Item& item, int sign);
   void CountArrival(const Item& item);
   void CountDeparture(Item& item, Departure departure);

@@ -13,7 +13,7 @@ size_t MemoryBudget::PagesWithinLimit() const {
   // Pieces have headers, and each class needs a page of its own.
   const size_t for_largest_item =
       (max_item_size_ + max_item_size_ / 30) / page_size + slabs_.geometry().classes_per_item();
-  return std::max((use.limit - overhead) / page_size, for_largest_item);
+  return std::max((use.limit - overhead) / page_size, for_largest_item + slabs_.pages().reserve());
 }
 
 MemoryStatistics MemoryBudget::Use() const {
@@ -24,6 +24,7 @@ MemoryStatistics MemoryBudget::Use() const {
   return {.limit = limit_,
           .class_pages_bytes = in_use * page_size,
           .free_pages_bytes = (touched - in_use) * page_size,
+          .stub_pages_bytes = slabs_.stub_pages() * page_size,
           .index_bytes = index_.resident_bytes(),
           .history_bytes = history_.resident_bytes(),
           .page_table_bytes = touched * sizeof(Page)};

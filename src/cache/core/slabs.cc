@@ -16,7 +16,7 @@ constexpr uint32_t kPagesPerShard = 32;
 
 }  // namespace
 
-Slabs::Slabs(Geometry geometry, PagePool::Memory memory, size_t writer_count)
+Slabs::Slabs(Geometry geometry, PagePool::Memory memory, size_t writer_count, bool has_stubs)
     : geometry_(std::move(geometry)),
       largest_small_item_(std::min<size_t>(kMaxSmallItemSize, geometry_.largest_chunk())),
       shard_count_(std::min(std::bit_ceil(writer_count), kMaxShards)),
@@ -28,6 +28,22 @@ Slabs::Slabs(Geometry geometry, PagePool::Memory memory, size_t writer_count)
       bins_.push_back(std::make_unique<Bin>(pages_, geometry_, id, class_id, tallies));
     }
   }
+  first_stub_bin_ = bins_.size();
+  if (has_stubs) AddStubBins(writer_count);
+}
+
+// A stub is made in the middle of making room, so pages are held back for it.
+void Slabs::AddStubBins(size_t writer_count) {
+  constexpr ItemShape kLargestStub{kMaxKeySize, true,
+                                   CompressedHeader::kSize + FlashLocation::kEncodedSize};
+  for (ClassId class_id = 1; class_id <= ClassFor(kLargestStub); ++class_id) {
+    const auto id = static_cast<BinId>(bins_.size() + 1);
+    bins_.push_back(std::make_unique<Bin>(pages_, geometry_, id, class_id,
+                                          ChunkPool::Tallies{stub_pages_, bins_with_spare_page_},
+                                          PagePool::Urgency::kUrgent));
+  }
+  pages_.HoldBack(2 +
+                  (128 + 32 * std::min(writer_count, kMaxShards)) * kKiB / geometry_.page_size());
 }
 
 Bin& Slabs::BinFor(ClassId class_id, size_t writer) const {

@@ -12,6 +12,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "cache/item/item.h"
@@ -27,12 +28,12 @@ namespace larder {
 
 struct alignas(kCacheLineSize) Bin {
   Bin(PagePool& pages, const Geometry& geometry, BinId bin_id, ClassId of_class,
-      ChunkPool::Tallies tallies)
+      ChunkPool::Tallies tallies, PagePool::Urgency urgency = PagePool::Urgency::kOrdinary)
       : id(bin_id),
         class_id(of_class),
         size_weight(static_cast<float>(EvictionPolicy::SizeWeight(geometry.chunk_size(class_id)))),
         chunks(pages, id, geometry.chunk_size(class_id), geometry.chunks_per_page(class_id),
-               tallies),
+               tallies, urgency),
         lru(pages.arena(), geometry.chunk_size(class_id)) {}
 
   SpinLock lock;
@@ -46,16 +47,27 @@ struct alignas(kCacheLineSize) Bin {
   SegmentedLru lru GUARDED_BY(lock);
 };
 
+// The one list that a bin of stubs uses.
+inline constexpr Segment kStubSegment = Segment::kCold;
+
 class Slabs {
  public:
-  Slabs(Geometry geometry, PagePool::Memory memory, size_t writer_count);
+  Slabs(Geometry geometry, PagePool::Memory memory, size_t writer_count, bool has_stubs = false);
 
   const Geometry& geometry() const { return geometry_; }
   const Arena& arena() const { return pages_.arena(); }
   PagePool& pages() { return pages_; }
   const PagePool& pages() const { return pages_; }
   DuePages& due_pages() { return due_pages_; }
-  const std::vector<std::unique_ptr<Bin>>& bins() const { return bins_; }
+
+  // With a flash tier, each small class has one more bin, for stubs alone. Its pages do not count
+  // as the class's.
+  using Bins = std::span<const std::unique_ptr<Bin>>;
+  Bins all_bins() const { return bins_; }
+  Bins bins() const { return all_bins().first(first_stub_bin_); }
+  Bins stub_bins() const { return all_bins().subspan(first_stub_bin_); }
+  Bin& StubBinFor(ClassId class_id) const { return *stub_bins()[class_id - 1]; }
+  uint32_t stub_pages() const { return stub_pages_; }
 
   // Where thread number `writer` takes chunks of a class.
   Bin& BinFor(ClassId class_id, size_t writer) const;
@@ -68,6 +80,10 @@ class Slabs {
   Bin& BinOf(const Chunk& chunk) const { return *bins_[pages_[arena().PageOf(&chunk)].bin - 1]; }
 
   uint32_t PagesOf(ClassId class_id) const { return pages_of_class_[class_id]; }
+  // Counting those of its stubs.
+  bool MayHavePages(ClassId class_id) const {
+    return PagesOf(class_id) > 0 || class_id <= stub_bins().size();
+  }
   bool any_spare_page() const { return bins_with_spare_page_.load(std::memory_order_relaxed) > 0; }
 
   bool IsLarge(const ItemShape& shape) const { return shape.size() > largest_small_item_; }
@@ -101,9 +117,10 @@ class Slabs {
   }
   ItemView View(Item& item) {
     ItemView view{ViewValue(item)};
-    if (item.compressed()) [[unlikely]] {
-      view.compressed = true;
-      view.value_size = static_cast<uint32_t>(item.compressed_header().original_size);
+    if (!item.plain()) [[unlikely]] {
+      view.compressed = item.compressed();
+      view.on_flash = item.on_flash();
+      view.value_size = static_cast<uint32_t>(item.original_size());
     }
     view.key = item.key();
     view.item_size =
@@ -118,15 +135,18 @@ class Slabs {
   }
 
  private:
+  void AddStubBins(size_t writer_count);
   void Free(Chunk& chunk) const;
 
   const Geometry geometry_;
   const size_t largest_small_item_;
   const size_t shard_count_;  // A power of two.
   std::vector<std::unique_ptr<Bin>> bins_;
+  size_t first_stub_bin_ = 0;
   PagePool pages_;
   DuePages due_pages_{pages_};
   alignas(kCacheLineSize) std::array<std::atomic<uint32_t>, kMaxClassId + 1> pages_of_class_{};
+  std::atomic<uint32_t> stub_pages_ = 0;
   std::atomic<uint32_t> bins_with_spare_page_ = 0;
 };
 

@@ -17,7 +17,7 @@ class Auditor {
 
   std::vector<std::string> Run() {
     CheckIndex();
-    for (const auto& bin : slabs_.bins()) CheckBin(*bin);
+    for (const auto& bin : slabs_.all_bins()) CheckBin(*bin);
     CheckTotals();
     return faults_;
   }
@@ -62,13 +62,22 @@ class Auditor {
     indexed_bytes_ += item.shape().size();
     if (item.large()) CheckPieces(item, hash);
     if (item.compressed()) CheckCompressed(item);
+    Expect(item.on_flash() == (slabs_.BinOf(item).id > slabs_.bins().size()),
+           "a stub and another item share a bin");
+    if (item.on_flash()) CheckStub(item);
+  }
+
+  void CheckStub(const Item& stub) {
+    Expect(stub.segment() == kStubSegment, "a stub is in the wrong list");
+    indexed_bytes_ += stub.stored_size();
+    live_stubs_ += engine_.config.flash->Holds(stub.flash_location()) ? 1 : 0;
   }
 
   void CheckCompressed(const Item& item) {
     const CompressedHeader header = item.compressed_header();
     compressed_.Add(CompressedTotal::kItems);
     compressed_.Add(CompressedTotal::kOriginalBytes, header.original_size);
-    compressed_.Add(CompressedTotal::kStoredBytes, item.value_size());
+    compressed_.Add(CompressedTotal::kStoredBytes, item.stored_size());
     if (header.uses_dictionary()) ++dictionary_uses_[header.dictionary];
   }
 
@@ -177,10 +186,13 @@ class Auditor {
     }
     using enum CacheCounter;
     ExpectEqual(total[kArrived] - total[kEvicted] - total[kExpired] - total[kDeleted] -
-                    total[kReplaced] - total[kFlushed],
+                    total[kReplaced] - total[kFlushed] - total[kLost],
                 indexed_items_, "arrivals less departures");
     ExpectEqual(bytes, indexed_bytes_, "bytes counted");
     CheckCompressionTotals(*tally);
+    if (const FlashLog* log = engine_.config.flash) {
+      ExpectEqual(log->live_records(), live_stubs_, "records on flash");
+    }
   }
 
   Engine& engine_;
@@ -191,6 +203,7 @@ class Auditor {
   size_t indexed_items_ = 0;
   size_t indexed_bytes_ = 0;
   size_t indexed_pieces_ = 0;
+  size_t live_stubs_ = 0;
   size_t listed_items_ = 0;
   size_t item_chunks_ = 0;
   size_t piece_chunks_ = 0;

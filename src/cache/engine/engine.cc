@@ -16,7 +16,8 @@ Engine::Engine(CacheConfig settled, Memory memory, const Clock& clock,
     : config(std::move(settled)),
       timeline(clock),
       observer(eviction_observer),
-      slabs(config.geometry.value(), std::move(memory.pages), config.writer_count),
+      slabs(config.geometry.value(), std::move(memory.pages), config.writer_count,
+            config.flash != nullptr),
       index(std::move(memory.first_table), slabs.arena(), KeyHasher(config.hash_seed.value())),
       index_sizer(config, index, slabs, maintainer_alarm),
       cas(config.keeps_cas),
@@ -25,6 +26,7 @@ Engine::Engine(CacheConfig settled, Memory memory, const Clock& clock,
       clocks(config.writer_count),
       budget(config, slabs, index, history),
       planner(config.tuning, slabs, policy, history, clocks, budget, maintainer_alarm),
+      flash_policy(config.flash, slabs, std::move(memory.flash_policy)),
       sizes(config.tracks_sizes) {
   planner.FitToLimit();
   slabs.pages().SetLimit(budget.PagesWithinLimit());

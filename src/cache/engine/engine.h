@@ -17,6 +17,7 @@
 #include "cache/core/memory_budget.h"
 #include "cache/core/slabs.h"
 #include "cache/core/tally.h"
+#include "cache/flash/flash_policy.h"
 #include "cache/index/cas_source.h"
 #include "cache/index/flush_schedule.h"
 #include "cache/index/index.h"
@@ -36,6 +37,7 @@ struct Engine {
     PagePool::Memory pages;
     std::unique_ptr<BucketTable> first_table;
     Mapping history;
+    Mapping flash_policy;
   };
 
   // The configuration must have its geometry and seed.
@@ -58,6 +60,7 @@ struct Engine {
   AgeClocks clocks;
   MemoryBudget budget;
   EvictionPlanner planner;
+  FlashPolicy flash_policy;
 
   CompressionState compression{flush};
   MemoryLimiter::State limiter;

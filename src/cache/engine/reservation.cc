@@ -18,12 +18,16 @@ std::optional<Engine::Memory> TryReserve(const CacheConfig& config, size_t item_
   std::optional<Mapping> history = Mapping::ReserveAddresses(EvictionHistory::BytesFor(max_items));
   std::unique_ptr<BucketTable> table =
       Index::FirstTable(config.hash_power, config.index_grows, max_items);
-  if (!pages || !history || table == nullptr) return std::nullopt;
+  std::optional<Mapping> flash_policy =
+      config.flash != nullptr ? Mapping::Reserve(FlashPolicy::BytesFor(config.memory_limit))
+                              : Mapping();
+  if (!pages || !history || !flash_policy || table == nullptr) return std::nullopt;
   const size_t first_limit = std::min(config.memory_limit, pages->pages.size());
   if (!pages->pages.Commit(first_limit) || !history->Commit(EvictionHistory::BytesFor(0))) {
     return std::nullopt;
   }
-  return Engine::Memory{std::move(*pages), std::move(table), std::move(*history)};
+  return Engine::Memory{std::move(*pages), std::move(table), std::move(*history),
+                        std::move(*flash_policy)};
 }
 
 // Addresses cost nothing, unless the process has a limit on them. Then half stay for the rest.

@@ -9,6 +9,7 @@
 #include "cache/core/item_store.h"
 #include "cache/core/segments.h"
 #include "cache/core/thread_context.h"
+#include "cache/flash/flash_mover.h"
 #include "cache/reclaim/allocator.h"
 #include "cache/reclaim/evictor.h"
 #include "cache/reclaim/memory_limiter.h"
@@ -37,10 +38,13 @@ class ThreadEngine {
   const CacheConfig& config;
   Slabs& slabs;
   const Index& index;
+  const FlashPolicy& flash_policy;
 
   ThreadContext thread;
   Segments segments;
   ItemStore store;
+  Stubs stubs;
+  FlashMover flash_mover;
   Sweeper sweeper;
   PageMover mover;
   Evictor evictor;

@@ -2,6 +2,7 @@
 //
 //   small:  header | key | flags, unless zero | value
 //   large:  header | key | flags, unless zero | padding | LargePart | start of value -> Piece ...
+//   stub:   header | key | flags, unless zero | header of the value, if compressed | its location
 //
 // An item is in the index exactly when it is in a list, as seen by a holder of its key's stripe
 // lock. Its key never changes, so either that lock or its bin's makes the key readable; everything
@@ -25,6 +26,7 @@
 #include "larder/cache/item_view.h"
 #include "larder/cache/timeline.h"
 #include "larder/compress/format.h"
+#include "larder/flash/location.h"
 
 namespace larder {
 
@@ -72,6 +74,11 @@ class Item : public Chunk {
     part.value_size = static_cast<uint32_t>(value_size);
     part.bytes_in_first_chunk = static_cast<uint32_t>(std::min(value_size, room));
   }
+  void InitializeStub(std::string_view key, uint32_t flags, size_t value_size) {
+    InitializeKey(key, kOnFlash);
+    ResizeSmall(flags, value_size);
+  }
+
   // The value is undefined afterwards.
   void ResizeSmall(uint32_t flags, size_t value_size) {
     SetFlags(flags);
@@ -113,6 +120,15 @@ class Item : public Chunk {
     LargePart& part = large_part();
     return {reinterpret_cast<char*>(&part + 1), part.bytes_in_first_chunk};
   }
+  // A stub's own value ends in a location, which changes only under both locks.
+  bool on_flash() const { return Has(kOnFlash); }
+  FlashLocation flash_location() const { return FlashLocation::Decode(bytes() + LocationOffset()); }
+  void set_flash_location(FlashLocation location) { location.Encode(bytes() + LocationOffset()); }
+  // The size of the value as it is stored, in memory or on flash.
+  size_t stored_size() const {
+    return on_flash() ? flash_location().size - kFlashRecordOverhead - key_size_ : value_size();
+  }
+
   LargePart& large_part() { return *reinterpret_cast<LargePart*>(bytes() + LargePartOffset()); }
   const LargePart& large_part() const {
     return *reinterpret_cast<const LargePart*>(bytes() + LargePartOffset());
@@ -148,8 +164,10 @@ class Item : public Chunk {
   }
   // The size of the value that a client sees.
   size_t original_size() const {
-    return compressed() ? compressed_header().original_size : value_size();
+    return compressed() ? compressed_header().original_size : stored_size();
   }
+  // Whether its value is right here, and as a client sees it.
+  bool plain() const { return !Has(kOnFlash | kCompressed); }
 
   // Takes over all that clients and the eviction policy know of `other`, except for its place.
   void CopyAttributes(const Item& other) {
@@ -179,6 +197,7 @@ class Item : public Chunk {
   static constexpr uint8_t kWinSent = 8;
   static constexpr uint8_t kBinaryKey = 16;
   static constexpr uint8_t kFetched = 32;
+  static constexpr uint8_t kOnFlash = 64;
   static constexpr uint8_t kCompressed = 128;
 
   char* bytes() { return reinterpret_cast<char*>(this); }
@@ -186,6 +205,9 @@ class Item : public Chunk {
   bool Has(uint8_t bit) const { return (bits_ & bit) != 0; }
   void Set(uint8_t bit, bool on) { bits_ = static_cast<uint8_t>(on ? bits_ | bit : bits_ & ~bit); }
   size_t PrefixSize() const { return ItemShape{key_size_, Has(kHasFlags)}.prefix_size(); }
+  size_t LocationOffset() const {
+    return PrefixSize() + small_value_size_ - FlashLocation::kEncodedSize;
+  }
   size_t LargePartOffset() const { return RoundUp(PrefixSize(), alignof(LargePart)); }
 
   void InitializeKey(std::string_view key, uint8_t bits) {

@@ -7,16 +7,12 @@
 #include "cache/core/locked_bin.h"
 #include "cache/core/locked_chain.h"
 #include "cache/engine/thread_engine.h"
+#include "cache/operations/hit.h"
 #include "larder/base/inlining.h"
 #include "larder/cache/cache.h"
 
 namespace larder {
 namespace {
-
-CacheCounter HitsTo(Segment segment) {
-  return static_cast<CacheCounter>(static_cast<int>(CacheCounter::kHitsToHot) +
-                                   static_cast<int>(segment));
-}
 
 MissCause CauseOfMiss(const LockedChain& chain) {
   if (!chain.found_dead()) return MissCause::kAbsent;
@@ -29,21 +25,10 @@ void CountMiss(const ThreadContext& thread, MissCause cause, bool touches) {
   if (cause == MissCause::kFlushed) thread.Count(kNoClass, CacheCounter::kGetFlushed);
 }
 
-bool TryToWin(Item& item, const FetchOptions& options) {
-  ItemMarks marks = item.marks();
-  const Tick expiry =
-      options.recache_sees_new_expiry ? options.new_expiry.value_or(item.expiry()) : item.expiry();
-  if (marks.win_sent || !(marks.stale || expiry < options.recache_before)) return false;
-  marks.win_sent = true;
-  item.set_marks(marks);
-  return true;
-}
-
 void RecordHit(ThreadEngine& engine, LockedKey& locked, ClassId class_id,
                const FetchOptions& options) {
   Item& item = *locked.item();
-  engine.thread.Count(class_id,
-                      options.new_expiry ? CacheCounter::kTouchHits : HitsTo(item.segment()));
+  CountHit(engine.thread, class_id, item.segment(), options.new_expiry.has_value());
   if (options.counts_as_use) engine.segments.RecordUse(item);
   if (options.new_expiry) locked.ChangeExpiry(item, *options.new_expiry);
 }
@@ -93,7 +78,7 @@ bool Accessor::FetchItem(const HashedKey& key, const FetchOptions& options, cons
   {
     LockedKey locked(engine_->store, key);
     live = locked.has_live_item();
-    if (live && !locked.item()->compressed()) [[likely]] {
+    if (live && locked.item()->plain()) [[likely]] {
       RecordHit(*engine_, locked, show(*locked.item()), options);
       return true;
     }
@@ -110,6 +95,10 @@ OUT_OF_LINE bool Accessor::FetchAndExpand(const HashedKey& key, const FetchOptio
   if (!locked->has_live_item()) {
     locked.reset();
     return Fetch(key, options, on_hit);
+  }
+  if (locked->item()->on_flash()) {
+    last_miss_ = MissCause::kOnFlash;
+    return false;
   }
   ItemView view = engine_->slabs.View(*locked->item());
   const bool won = options.may_win && TryToWin(*locked->item(), options);

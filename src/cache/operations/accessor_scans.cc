@@ -16,11 +16,9 @@ constexpr size_t kChainsPerScan = 4;
 constexpr uint32_t kChunksPerScan = 32;
 constexpr size_t kPagesPerScan = 2048;
 
-void VisitIfLive(LockedChain& chain, Item& item, Slabs& slabs, Tick now,
+void VisitIfLive(LockedChain& chain, Item& item, Slabs& slabs,
                  FunctionRef<ScanVerdict(const ItemView&)> visit) {
-  if (item.ExpiredAt(now)) {
-    chain.Remove(item, Departure::kExpired);
-  } else if (visit(slabs.View(item)) == ScanVerdict::kDelete) {
+  if (!chain.RemoveIfDead(item) && visit(slabs.View(item)) == ScanVerdict::kDelete) {
     chain.Remove(item, Departure::kDeleted);
   }
 }
@@ -63,7 +61,7 @@ std::optional<uint64_t> Accessor::Scan(uint64_t cursor,
     if (next) index.PrefetchAllKeys(index.Locate(*next));
     chain.ForEachItem([&](Item& item) {
       if (whole || index.Hash(item.key()) >= first) {
-        VisitIfLive(chain, item, engine_->slabs, now(), visit);
+        VisitIfLive(chain, item, engine_->slabs, visit);
       }
     });
   }
@@ -77,7 +75,7 @@ std::optional<uint64_t> Accessor::ScanClass(ClassId class_id, uint64_t cursor,
   uint64_t page = cursor >> 32;
   auto chunk = static_cast<uint32_t>(cursor);
   for (const uint64_t end = page + kPagesPerScan; page < end; ++page, chunk = 0) {
-    if (page >= slabs.pages().high_water() || slabs.PagesOf(class_id) == 0) return std::nullopt;
+    if (page >= slabs.pages().high_water() || !slabs.MayHavePages(class_id)) return std::nullopt;
     Bin* const bin = slabs.OwnerOf(static_cast<PageId>(page));
     if (bin == nullptr || bin->class_id != class_id) continue;
 
@@ -85,7 +83,7 @@ std::optional<uint64_t> Accessor::ScanClass(ClassId class_id, uint64_t cursor,
         ReadSlice(slabs, engine_->index, *bin, static_cast<PageId>(page), chunk);
     for (const auto& [item, hash] : std::span(slice.items_and_hashes).first(slice.count)) {
       LockedChain chain(engine_->store, hash);
-      if (chain.Holds(*item)) VisitIfLive(chain, *item, slabs, now(), visit);
+      if (chain.Holds(*item)) VisitIfLive(chain, *item, slabs, visit);
     }
     return slice.is_last ? (page + 1) << 32 : page << 32 | (chunk + kChunksPerScan);
   }

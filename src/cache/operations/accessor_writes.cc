@@ -11,6 +11,7 @@
 #include "larder/base/inlining.h"
 #include "larder/base/numbers.h"
 #include "larder/cache/accessor.h"
+#include "larder/flash/reader.h"
 
 namespace larder {
 namespace {
@@ -59,6 +60,10 @@ WriteStatus CheckPrecondition(const StoreOptions& options, const Item* old) {
   return tolerated ? WriteStatus::kDone : WriteStatus::kCasMismatch;
 }
 
+bool LacksValueOf(const Item& item, const FlashRecord* record) {
+  return item.on_flash() && (record == nullptr || record->location != item.flash_location());
+}
+
 Contents ContentsFor(const StoreOptions& options, const ValueSource& value, const Item* old) {
   Contents contents{.value = value,
                     .flags = options.flags,
@@ -69,6 +74,7 @@ Contents ContentsFor(const StoreOptions& options, const ValueSource& value, cons
   if (JoinsValues(options.mode)) {
     contents.join =
         options.mode == StoreMode::kAppend ? Contents::Join::kAfter : Contents::Join::kBefore;
+    contents.flash_record = options.flash_record;
     contents.flags = old->flags();
     contents.expiry = old->expiry();
     contents.shows_use = true;
@@ -99,9 +105,10 @@ OUT_OF_LINE void RemoveOutdated(ItemStore& store, const HashedKey& key,
   if (chain.item() != nullptr) chain.Remove(*chain.item(), Departure::kDeleted);
 }
 
-std::optional<uint64_t> NumberIn(Item& item) {
-  if (item.large() || item.compressed()) return std::nullopt;
-  return ParseCounter({item.first_value_part().data(), item.value_size()});
+std::optional<uint64_t> NumberIn(const Slabs& slabs, Item& item, const FlashRecord* record) {
+  const ItemShape in_memory{item.key().size(), item.flags() != 0, item.stored_size()};
+  if (item.compressed() || slabs.IsLarge(in_memory)) return std::nullopt;
+  return ParseCounter(SmallValueOf(item, record));
 }
 
 // A number that gets shorter is padded with spaces to the length that it had, as in memcached.
@@ -177,6 +184,9 @@ HOT_PATH WriteResult Accessor::StoreAsIs(const HashedKey& key, const StoreOption
         !Fits(key.text.size(), contents.flags, value.size() + old->original_size())) {
       return refuse(WriteStatus::kAlreadyExists);
     }
+    if (contents.join != Contents::Join::kNone && LacksValueOf(*old, options.flash_record)) {
+      return {WriteStatus::kOnFlash};
+    }
     if (pointless && contents.expiry <= thread.now() && !options.fills_miss) [[unlikely]] {
       const WriteResult result = chain.PutExpired(ShapeOf(key, options.flags, value), contents.cas);
       CountStore(thread, options, result.class_id, result.status);
@@ -239,10 +249,13 @@ WriteResult Accessor::Adjust(const HashedKey& key, const ArithmeticOptions& opti
     Contents contents{.value = std::string_view(), .cas = options.new_cas};
     uint64_t number = options.initial;
     if (old != nullptr) {
-      if (old->value_size() == 0) return {WriteStatus::kNotNumeric};  // memcached's first check.
+      // memcached's first check.
+      if (old->original_size() == 0) return {WriteStatus::kNotNumeric};
       if (options.expected_cas.value_or(old->cas()) != old->cas())
         return {WriteStatus::kCasMismatch};
-      const std::optional<uint64_t> old_number = NumberIn(*old);
+      if (LacksValueOf(*old, options.flash_record)) return {WriteStatus::kOnFlash};
+      const std::optional<uint64_t> old_number =
+          NumberIn(engine_->slabs, *old, options.flash_record);
       if (!old_number) return {WriteStatus::kNotNumeric};
       number = Apply(options, *old_number);
       contents.flags = old->flags();
@@ -257,11 +270,11 @@ WriteResult Accessor::Adjust(const HashedKey& key, const ArithmeticOptions& opti
                                                 : CacheCounter::kIncrementMisses);
       return {WriteStatus::kNotFound};
     }
-    const size_t old_size = old != nullptr ? old->value_size() : 0;
+    const size_t old_size = old != nullptr ? old->original_size() : 0;
     const Tick previous_expiry = old != nullptr ? old->expiry() : kNever;
     contents.value = Spell(number, old_size, buffer);
     Protect(old);  // A counter is in use even if nobody reads it.
-    if (old != nullptr && contents.value.size() == old_size) {
+    if (old != nullptr && !old->on_flash() && contents.value.size() == old_size) {
       // The same item lives on, so nothing arrives or leaves.
       CopyBytes(contents.value.bytes, old->first_value_part().data());
       old->set_cas(chain.ChooseCas(contents.cas));

@@ -4,7 +4,9 @@
 #include <cstdint>
 #include <optional>
 
+#include "cache/item/item.h"
 #include "larder/cache/accessor.h"
+#include "larder/flash/reader.h"
 
 namespace larder {
 
@@ -13,6 +15,7 @@ struct Contents {
   ValueSource value;
   // Joins `value` to the key's present value.
   enum class Join : uint8_t { kNone, kAfter, kBefore } join = Join::kNone;
+  const FlashRecord* flash_record = nullptr;  // Holds that value, if it is on flash.
   uint32_t flags = 0;
   Tick expiry = kNever;
   ItemMarks marks;
@@ -20,6 +23,12 @@ struct Contents {
   bool shows_use = false;          // It is derived from the present value.
   std::optional<Segment> segment;  // The default is the policy's choice.
 };
+
+// The value of an item that is not large. That of a stub is in its record.
+inline std::string_view SmallValueOf(Item& item, const FlashRecord* record) {
+  if (item.on_flash()) return record->value;
+  return {item.first_value_part().data(), item.value_size()};
+}
 
 }  // namespace larder
 

@@ -24,8 +24,9 @@ bool KeyWriter::TryWrite(LockedChain& chain, const Contents& contents) {
   Item* const old = chain.item();
   const bool joins = contents.join != Contents::Join::kNone;
   flags_ = contents.flags;
-  shape_ = {key_.text.size(), flags_ != 0, contents.value.size() + (joins ? old->value_size() : 0)};
-  must_expand_ = joins && old->compressed();
+  shape_ = {key_.text.size(), flags_ != 0,
+            contents.value.size() + (joins ? old->original_size() : 0)};
+  must_expand_ = joins && old->compressed() && !old->on_flash();
   if (must_expand_) return false;
   if (old != nullptr && !joins && TryOverwrite(chain, contents)) return true;
 
@@ -57,7 +58,7 @@ OUT_OF_LINE bool KeyWriter::MakeRoom() {
 bool KeyWriter::TryOverwrite(LockedChain& chain, const Contents& contents) const {
   const Slabs& slabs = engine_.slabs;
   Item& item = *chain.item();
-  if (item.compressed() || contents.value.compressed || item.large() || slabs.IsLarge(shape_) ||
+  if (!item.plain() || contents.value.compressed || item.large() || slabs.IsLarge(shape_) ||
       slabs.ClassFor(item.shape()) != class_id() || !engine_.config.tuning.segmented) {
     return false;
   }
@@ -105,9 +106,11 @@ NewItem KeyWriter::Build(const Contents& contents, Item* old) {
     if (item == nullptr) return nullptr;
   }
   ValueFiller filler(slabs.arena(), *item);
-  if (contents.join == Contents::Join::kAfter) filler.AppendValueOf(*old);
+  if (contents.join == Contents::Join::kAfter)
+    filler.Append(SmallValueOf(*old, contents.flash_record));
   filler.AppendValue(contents.value);
-  if (contents.join == Contents::Join::kBefore) filler.AppendValueOf(*old);
+  if (contents.join == Contents::Join::kBefore)
+    filler.Append(SmallValueOf(*old, contents.flash_record));
   return item;
 }
 

@@ -5,13 +5,6 @@
 #include "cache/operations/value_filler.h"
 
 namespace larder {
-namespace {
-
-std::string_view SmallValueOf(Item& item) {
-  return {item.first_value_part().data(), item.value_size()};
-}
-
-}  // namespace
 
 NewItem LargeItemBuilder::Take(const Contents& contents, Item* old) {
   if (built_ != nullptr && WasBuiltFor(contents, old)) return std::move(built_);
@@ -24,7 +17,7 @@ NewItem LargeItemBuilder::Take(const Contents& contents, Item* old) {
     old->large_part().references.fetch_add(1, std::memory_order_relaxed);
     large_old_ = {old, ReleaseItem{&slabs_}};
   } else {
-    small_old_ = SmallValueOf(*old);
+    small_old_ = SmallValueOf(*old, contents.flash_record);
   }
   return nullptr;
 }
@@ -56,7 +49,7 @@ bool LargeItemBuilder::WasBuiltFor(const Contents& contents, Item* old) const {
   if (contents.join != wanted_.join || contents.flags != wanted_.flags) return false;
   if (!joins()) return true;
   if (large_old_ != nullptr) return old == large_old_.get();
-  return !old->large() && SmallValueOf(*old) == small_old_;
+  return !old->large() && SmallValueOf(*old, contents.flash_record) == small_old_;
 }
 
 }  // namespace larder

@@ -11,6 +11,9 @@ namespace {
 // Memory that other threads are moving about at this moment is soon free or evictable again.
 constexpr int kLastAttempts = 16;
 
+// Enough to free a page of 1 MiB by moving small items a few at a time.
+constexpr int kMostRoundsForStub = 256;
+
 }  // namespace
 
 Chunk* Allocator::TakeChunk(Bin& bin, const ChunkOrder& order) {
@@ -46,10 +49,12 @@ bool Allocator::Reclaim(bool insist) {
 
 OUT_OF_LINE Chunk* Allocator::MakeRoomAndTake(const ChunkOrder& order) {
   thread_.Count(order.class_id, CacheCounter::kDirectReclaims);
+  if (flash_.enabled()) MakeRoomForStub();
   evictor_.Begin();
   for (int failures = 0; failures < kLastAttempts;) {
     Bin& bin = slabs_.BinFor(order.class_id, thread_.number());
-    if (Reclaim(/*insist=*/false) || (evictor_.enabled() && evictor_.EvictFor(bin))) {
+    if (Reclaim(/*insist=*/false) || (evictor_.enabled() && evictor_.EvictFor(bin)) ||
+        MakeRoomThroughFlash()) {
       if (Chunk* chunk = TakeChunk(bin, order)) return chunk;
       continue;
     }
@@ -120,7 +125,30 @@ OUT_OF_LINE Piece* Allocator::AllocatePiece(Item& item, uint64_t hash, Piece* la
 
 bool Allocator::MakeRoomForPage() {
   evictor_.Begin();
-  return Reclaim(/*insist=*/true) || (config_.evicts && evictor_.EvictForPage());
+  return Reclaim(/*insist=*/true) || (config_.evicts && evictor_.EvictForPage()) ||
+         MakeRoomThroughFlash();
+}
+
+OUT_OF_LINE void Allocator::MakeRoomForStub() {
+  for (int round = 0; round < kMostRoundsForStub; ++round) {
+    if (!evictor_.enabled() || !flash_.has_too_many_stubs() || !EvictStubs()) break;
+  }
+  const PagePool& pages = slabs_.pages();
+  const size_t in_use = pages.in_use();
+  for (int round = 0; round < kMostRoundsForStub; ++round) {
+    if (!pages.reserve_is_short() || pages.in_use() < in_use || !MakeRoomForPage()) break;
+  }
+}
+
+// The last resort. A cache that may evict has only stubs left; one that may not can still move.
+bool Allocator::MakeRoomThroughFlash() {
+  return flash_.enabled() && (evictor_.enabled() ? EvictStubs() : flash_.MoveForRoom());
+}
+
+bool Allocator::EvictStubs() {
+  Bin* const bin = flash_.EvictOldestStubs();
+  if (bin != nullptr) mover_.PackBin(*bin);
+  return bin != nullptr;
 }
 
 }  // namespace larder

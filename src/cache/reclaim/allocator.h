@@ -33,7 +33,7 @@ class Allocator {
  public:
   Allocator(const ThreadContext& thread, const CacheConfig& config, Slabs& slabs,
             MemoryBudget& budget, AgeClocks& clocks, Sweeper& sweeper, PageMover& mover,
-            Evictor& evictor)
+            Evictor& evictor, FlashMover& flash)
       : thread_(thread),
         config_(config),
         slabs_(slabs),
@@ -41,7 +41,8 @@ class Allocator {
         clocks_(clocks),
         sweeper_(sweeper),
         mover_(mover),
-        evictor_(evictor) {}
+        evictor_(evictor),
+        flash_(flash) {}
 
   NewItem AllocateItem(const HashedKey& key, uint32_t flags, size_t value_size, Effort effort);
 
@@ -59,6 +60,9 @@ class Allocator {
   // Works toward one more free page. False if nothing more can be done.
   bool MakeRoomForPage();
 
+  // With a flash tier: holds stubs to their share, and refills the pages held back for them.
+  void MakeRoomForStub();
+
  private:
   struct ChunkOrder {
     ClassId class_id;
@@ -71,6 +75,8 @@ class Allocator {
   Chunk* TakeChunk(Bin& bin, const ChunkOrder& order);
   Chunk* TakeFromAnyShard(const ChunkOrder& order);
   bool Reclaim(bool insist);
+  bool MakeRoomThroughFlash();
+  bool EvictStubs();
   Chunk* MakeRoomAndTake(const ChunkOrder& order);
   Chunk* AllocateChunk(const ChunkOrder& order, Effort effort);
 
@@ -82,6 +88,7 @@ class Allocator {
   Sweeper& sweeper_;
   PageMover& mover_;
   Evictor& evictor_;
+  FlashMover& flash_;
   bool took_page_ = false;
 };
 

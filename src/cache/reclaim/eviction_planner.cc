@@ -111,7 +111,9 @@ void EvictionPlanner::MakePlan(bool loading, Tick now) {
   for (const auto& bin : slabs_.bins()) {
     if (slabs_.PagesOf(bin->class_id) > 0) SurveyBin(*bin, survey);
   }
-  const size_t page_bytes = budget_.Use().class_pages_bytes;
+  const MemoryStatistics use = budget_.Use();
+  const size_t page_bytes =
+      use.class_pages_bytes - std::min(use.stub_pages_bytes, use.class_pages_bytes);
   if (survey.accounted_bytes < page_bytes / 2) budget_.NoteStarved(now);
   const size_t capacity =
       std::max(survey.policy_bytes() + survey.spared_hot.bytes(), page_bytes / 16);

@@ -83,7 +83,12 @@ HOT_PATH OUT_OF_LINE bool Evictor::Step(Bin& bin, Segment segment, float min_sco
     }
     hash = shared_.index.Hash(victim->key());
   }
-  Evict(*victim, hash, bytes);
+  if (flash_.enabled() && flash_.MoveVictim(*victim, hash)) {
+    report_.bytes_evicted += bytes;
+    ++report_.items_evicted;
+  } else {
+    Evict(*victim, hash, bytes);
+  }
   return true;
 }
 

@@ -10,6 +10,7 @@
 #include <cstdint>
 
 #include "cache/core/item_store.h"
+#include "cache/flash/flash_mover.h"
 #include "cache/reclaim/eviction_planner.h"
 #include "cache/reclaim/page_mover.h"
 #include "larder/cache/cache.h"
@@ -30,8 +31,13 @@ class Evictor {
   };
 
   Evictor(ThreadContext& thread, ItemStore& store, Segments& segments, PageMover& mover,
-          const Shared& shared)
-      : thread_(thread), store_(store), segments_(segments), mover_(mover), shared_(shared) {}
+          FlashMover& flash, const Shared& shared)
+      : thread_(thread),
+        store_(store),
+        segments_(segments),
+        mover_(mover),
+        flash_(flash),
+        shared_(shared) {}
 
   // Whether this thread evicts to make room for its own items.
   bool enabled() const { return shared_.config.evicts || report_.loading; }
@@ -65,6 +71,7 @@ class Evictor {
   ItemStore& store_;
   Segments& segments_;
   PageMover& mover_;
+  FlashMover& flash_;
   const Shared shared_;
 
   EvictionPlan plan_;

@@ -194,8 +194,8 @@ bool PageMover::PackBin(Bin& bin) {
 
 bool PageMover::PackAnyBin(bool insist) {
   if (!slabs_.any_spare_page()) return false;
-  for (const auto& bin : slabs_.bins()) {
-    if (slabs_.PagesOf(bin->class_id) == 0) continue;
+  for (const auto& bin : slabs_.all_bins()) {
+    if (!slabs_.MayHavePages(bin->class_id)) continue;
     if ((insist || bin->no_packing_before <= thread_.now()) && PackBin(*bin)) return true;
   }
   return false;

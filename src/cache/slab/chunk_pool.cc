@@ -15,11 +15,12 @@ constexpr size_t kUnpoisonedBytes = RoundUp(sizeof(Chunk), Geometry::kChunkAlign
 }  // namespace
 
 ChunkPool::ChunkPool(PagePool& pages, BinId bin, uint32_t chunk_size, uint32_t chunks_per_page,
-                     Tallies tallies)
+                     Tallies tallies, PagePool::Urgency urgency)
     : pages_(pages),
       chunk_size_(chunk_size),
       chunks_per_page_(chunks_per_page),
       bin_(bin),
+      urgency_(urgency),
       tallies_(tallies) {}
 
 Chunk* ChunkPool::Allocate() {
@@ -60,7 +61,7 @@ void ChunkPool::Free(Chunk& chunk) {
 }
 
 OUT_OF_LINE bool ChunkPool::Grow() {
-  const std::optional<PageId> id = pages_.Take();
+  const std::optional<PageId> id = pages_.Take(urgency_);
   if (!id) return false;
   Page& page = pages_[*id];
   page.first_free = kNoLink;

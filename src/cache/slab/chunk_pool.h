@@ -24,7 +24,7 @@ class ChunkPool {
   };
 
   ChunkPool(PagePool& pages, BinId bin, uint32_t chunk_size, uint32_t chunks_per_page,
-            Tallies tallies);
+            Tallies tallies, PagePool::Urgency urgency = PagePool::Urgency::kOrdinary);
 
   // Returns a detached chunk, or null if there is neither a free chunk nor a free page.
   Chunk* Allocate();
@@ -65,6 +65,7 @@ class ChunkPool {
   uint32_t page_count_ = 0;
   size_t free_chunks_ = 0;
   const BinId bin_;
+  const PagePool::Urgency urgency_;
   const Tallies tallies_;
 };
 

@@ -23,17 +23,19 @@ PagePool::PagePool(Memory memory, size_t page_size)
 
 PagePool::~PagePool() { UnpoisonMemory(memory_.pages.data(), most_ever_used_ * page_size_); }
 
-std::optional<PageId> PagePool::Take() {
-  if (available_ == 0) return std::nullopt;  // Spares a full cache the lock.
+std::optional<PageId> PagePool::Take(Urgency urgency) {
+  const bool urgent = urgency == Urgency::kUrgent;
+  if (!urgent && available_ <= reserve_) return std::nullopt;  // Spares a full cache the lock.
   const LockGuard guard(lock_);
-  if (available_ == 0) return std::nullopt;
+  if (!urgent && available_ <= reserve_) return std::nullopt;
 
   size_t id = RoundDown(search_start_, 64);
   while (~Word(id) == 0) id += 64;
   id += static_cast<size_t>(std::countr_one(Word(id)));
+  if (id >= std::min(limit_ + reserve_, capacity())) return std::nullopt;
   Word(id) |= Bit(id);
   search_start_ = id + 1;
-  --available_;
+  if (id < limit_) --available_;
   ++in_use_;
   high_water_ = std::max(high_water_.get(), id + 1);
   most_ever_used_ = std::max(most_ever_used_, id + 1);
@@ -55,7 +57,7 @@ bool PagePool::Commit(size_t pages) {
 
 void PagePool::SetLimit(size_t pages) {
   pages = std::min(pages, capacity());
-  if (!Commit(pages)) return;
+  if (!Commit(std::min(pages + reserve_, capacity()))) return;
   size_t old_limit = 0;
   {
     const LockGuard guard(lock_);

@@ -6,6 +6,7 @@
 #ifndef LARDER_CACHE_SLAB_PAGE_POOL_H_
 #define LARDER_CACHE_SLAB_PAGE_POOL_H_
 
+#include <algorithm>
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
@@ -55,7 +56,14 @@ class PagePool {
   const Arena& arena() const { return arena_; }
   Page& operator[](PageId id) const { return reinterpret_cast<Page*>(memory_.table.data())[id]; }
 
-  std::optional<PageId> Take();
+  // The last few free pages are held back for those who cannot wait for room to be made. When even
+  // these are gone, they may take as many again above the limit.
+  enum class Urgency : bool { kOrdinary, kUrgent };
+  void HoldBack(size_t pages) { reserve_ = pages; }
+  size_t reserve() const { return reserve_; }
+  bool reserve_is_short() const { return available_ < reserve_; }
+
+  std::optional<PageId> Take(Urgency urgency = Urgency::kOrdinary);
   void Give(PageId id);
 
   // Obtains the host's promise of memory for that many pages. For the thread that sets the limit.
@@ -69,7 +77,7 @@ class PagePool {
 
   size_t capacity() const { return memory_.pages.size() / page_size_; }
   size_t limit() const { return limit_; }
-  size_t available() const { return available_; }
+  size_t available() const { return std::max(available_.get(), reserve_) - reserve_; }
   size_t in_use() const { return in_use_; }
   size_t high_water() const { return high_water_; }
 
@@ -84,6 +92,7 @@ class PagePool {
   Memory memory_;
   const size_t page_size_;
   const Arena arena_;
+  size_t reserve_ = 0;
 
   alignas(kCacheLineSize) SpinLock lock_;
   size_t search_start_ GUARDED_BY(lock_) = 0;  // No page below is free.

@@ -136,7 +136,7 @@ void RunUnknown(TextCall& call) {
   }
 }
 
-constexpr std::array<std::pair<std::string_view, void (*)(TextCall&)>, 15> kTextCommands = {{
+constexpr std::array<std::pair<std::string_view, void (*)(TextCall&)>, 17> kTextCommands = {{
     {"stats", RunStats},
     {"version", RunVersion},
     {"quit", RunQuit},
@@ -146,11 +146,13 @@ constexpr std::array<std::pair<std::string_view, void (*)(TextCall&)>, 15> kText
     {"lru", RunLru},
     {"lru_crawler", RunLruCrawler},
     {"slabs", RunSlabs},
+    {"extstore", RunExtstore},
     {"watch", RunWatch},
     {"list_prefix", RunListPrefix},
     {"delete_prefix", RunDeletePrefix},
     {"refresh_certs", RunRefreshCerts},
     {"debugtime", RunDebugtime},
+    {"debugflash", RunDebugflash},
     {"shutdown", RunShutdown},
 }};
 

@@ -71,14 +71,22 @@ class ScanJob final : public Job {
   uint64_t visited_ = 0;
 };
 
-using LineFormat = std::string (*)(const ItemView&, const Timeline&);
+using LineFormat = std::string (*)(const ItemView&, const Cache&);
 
-std::string MetadumpLine(const ItemView& item, const Timeline& timeline) {
-  return fmt::format("key={} exp={} la={} cas={} fetch={} cls={} size={} flags={} \n",
-                     UriEncode(item.key),
-                     item.expiry == kNever ? -1 : timeline.ToUnixSeconds(item.expiry),
-                     WholeSeconds(timeline.ToUnixTime(item.last_access)), item.cas,
-                     item.fetched ? "yes" : "no", item.class_id, item.item_size, item.flags);
+std::string FlashFields(const ItemView& item, const Cache& cache) {
+  if (!item.on_flash) return {};
+  const FlashLocation location = item.flash_location();
+  const std::optional<size_t> page = cache.config().flash->PageNumber(location);
+  return page ? fmt::format("ext_page={} ext_offset={} ", *page, location.offset) : "";
+}
+
+std::string MetadumpLine(const ItemView& item, const Cache& cache) {
+  const Timeline& timeline = cache.timeline();
+  return fmt::format(
+      "key={} exp={} la={} cas={} fetch={} cls={} size={} flags={} {}\n", UriEncode(item.key),
+      item.expiry == kNever ? -1 : timeline.ToUnixSeconds(item.expiry),
+      WholeSeconds(timeline.ToUnixTime(item.last_access)), item.cas, item.fetched ? "yes" : "no",
+      item.class_id, item.item_size, item.flags, FlashFields(item, cache));
 }
 
 // The binary protocol stores any bytes as a key, and does not mark them.
@@ -87,14 +95,15 @@ bool FitsInLine(std::string_view key) {
                       [](unsigned char byte) { return byte <= ' ' || byte == 0x7f; });
 }
 
-std::string MgdumpLine(const ItemView& item, const Timeline& /*timeline*/) {
+std::string MgdumpLine(const ItemView& item, const Cache& /*cache*/) {
   if (item.marks.binary_key || !FitsInLine(item.key)) {
     return fmt::format("mg {} b\r\n", Base64Encode(item.key));
   }
   return fmt::format("mg {}\r\n", item.key);
 }
 
-std::string CachedumpLine(const ItemView& item, const Timeline& timeline) {
+std::string CachedumpLine(const ItemView& item, const Cache& cache) {
+  const Timeline& timeline = cache.timeline();
   return fmt::format("ITEM {} [{} b; {} s]\r\n",
                      FitsInLine(item.key) ? std::string(item.key) : UriEncode(item.key),
                      item.value_size,
@@ -102,11 +111,11 @@ std::string CachedumpLine(const ItemView& item, const Timeline& timeline) {
 }
 
 void StartListing(TextCall& call, Selection selection, LineFormat format, std::string_view end) {
-  const Timeline& timeline = call.service.cache.timeline();
+  const Cache& cache = call.service.cache;
   call.follow_up.job = std::make_unique<ScanJob>(
       call.worker.cache, std::move(selection),
-      [format, &timeline](const ItemView& item, OutputQueue& out) {
-        out.Append(format(item, timeline));
+      [format, &cache](const ItemView& item, OutputQueue& out) {
+        out.Append(format(item, cache));
         return ScanVerdict::kKeep;
       },
       [end](uint64_t /*visited*/, OutputQueue& out) { WriteLine(end, out); });

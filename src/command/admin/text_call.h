@@ -51,6 +51,10 @@ void RunLru(TextCall& call);
 void RunLruCrawler(TextCall& call);
 void RunSlabs(TextCall& call);
 
+// In flash_commands.cc.
+void RunExtstore(TextCall& call);
+void RunDebugflash(TextCall& call);
+
 // In listings.cc.
 void RunDump(TextCall& call);
 void RunCachedump(TextCall& call);

@@ -74,40 +74,45 @@ HOT_PATH size_t KeyCommands::Run(std::span<const Request> requests, uint64_t wor
   next_key = keys.begin();
   for (const Request& request : requests) {
     const HashedKey& key = *next_key++;
-    if (request.command == Command::kFetch) {
-      if (IsPlainGet(request)) {
-        Get(request, key);
-      } else {
-        Fetch(request, key);
-      }
-      continue;
-    }
-    if (request.command == Command::kStore) {
-      Store(request, key, request.value);
+    const bool fetches = request.command == Command::kFetch;
+    bool ran = false;
+    if (fetches) {
+      ran = IsPlainGet(request) ? Get(request, key) : Fetch(request, key);
+    } else if (request.command == Command::kStore) {
+      ran = Store(request, key, request.value);
     } else {
-      RunOther(request, key);
+      ran = RunOther(request, key);
     }
-    if (cache_.work() >= work_limit) break;
+    if (!ran) [[unlikely]] {
+      const auto done = static_cast<size_t>(&request - requests.data());
+      worker_.flash->NoteNeeds(requests.subspan(done));
+      return done;
+    }
+    if (!fetches && cache_.work() >= work_limit) break;
   }
   return static_cast<size_t>(next_key - keys.begin());
 }
 
-OUT_OF_LINE void KeyCommands::RunOther(const Request& request, const HashedKey& key) {
+OUT_OF_LINE bool KeyCommands::RunOther(const Request& request, const HashedKey& key) {
   switch (request.command) {
-    case Command::kDelete:
-      return Delete(request, key);
     case Command::kArithmetic:
       return Adjust(request, key);
+    case Command::kDelete:
+      Delete(request, key);
+      break;
     case Command::kDescribe:
-      return Describe(request, key);
+      Describe(request, key);
+      break;
     case Command::kNoop:
-      return WriteNoop(request, out_);
+      WriteNoop(request, out_);
+      break;
     default:
-      return WriteRefusal(request, out_);
+      WriteRefusal(request, out_);
   }
+  return true;
 }
 
-void KeyCommands::Get(const Request& request, const HashedKey& key) {
+bool KeyCommands::Get(const Request& request, const HashedKey& key) {
   ClassId class_id = kNoClass;
   uint32_t value_size = 0;
   const bool hit = cache_.Get(key, [&](const ValueView& item) {
@@ -117,12 +122,20 @@ void KeyCommands::Get(const Request& request, const HashedKey& key) {
       return WriteLargeValue(request, item, cache_, out_);
     WriteValue(request, item.flags, item.cas, item.small_value, out_);
   });
-  if (!hit) WriteMiss(request, out_);
+  if (!hit) {
+    if (cache_.last_miss() == MissCause::kOnFlash) return FetchAnywhere(request, key);
+    WriteMiss(request, out_);
+  }
   worker_.probe.OnRead(key.text, key.hash, hit, value_size);
   if (observed_) observer_.OnFetch(request, class_id, value_size);
+  return true;
 }
 
-void KeyCommands::Fetch(const Request& request, const HashedKey& key) {
+OUT_OF_LINE bool KeyCommands::FetchAnywhere(const Request& request, const HashedKey& key) {
+  return Fetch(request, key);
+}
+
+bool KeyCommands::Fetch(const Request& request, const HashedKey& key) {
   const FetchOptions options = FetchOptionsFor(request);
   ClassId class_id = kNoClass;
   uint32_t value_size = 0;
@@ -132,6 +145,12 @@ void KeyCommands::Fetch(const Request& request, const HashedKey& key) {
     AnswerHit(request, item, MetaFacts(item, options, won));
   };
   while (!cache_.Fetch(key, options, on_hit)) {
+    if (cache_.last_miss() == MissCause::kOnFlash) [[unlikely]] {
+      const FlashOutcome outcome = FetchFromFlash(request, key, options, class_id, value_size);
+      if (outcome == FlashOutcome::kNeedsRecord) return false;
+      if (outcome == FlashOutcome::kDone) break;
+      continue;
+    }
     if (!request.ttl_if_created) {
       WriteMiss(request, out_);
       break;
@@ -148,6 +167,24 @@ void KeyCommands::Fetch(const Request& request, const HashedKey& key) {
     worker_.probe.OnTouch(key.text, key.hash, TtlOf(*options.new_expiry));
   }
   if (observed_) observer_.OnFetch(request, class_id, value_size);
+  return true;
+}
+
+OUT_OF_LINE FlashOutcome KeyCommands::FetchFromFlash(const Request& request, const HashedKey& key,
+                                                     const FetchOptions& options, ClassId& class_id,
+                                                     uint32_t& value_size) {
+  FlashWorker& flash = *worker_.flash;
+  return flash.Fetch(key, options, [&](const ItemView& item, bool won) {
+    class_id = item.class_id;
+    value_size = item.value_size;
+    const ItemFacts facts = MetaFacts(item, options, won);
+    if (request.wants_value && item.value_size <= kMaxSmallItemSize) {
+      WriteHit(request, facts, item.small_value, out_);
+    } else if (BeginHit(request, facts, out_)) {
+      flash.SendLarge(item, out_);
+      EndHit(request, out_);
+    }
+  });
 }
 
 FetchOptions KeyCommands::FetchOptionsFor(const Request& request) const {
@@ -208,13 +245,31 @@ OUT_OF_LINE bool KeyCommands::FillMiss(const Request& request, const HashedKey& 
   return true;
 }
 
-void KeyCommands::Store(const Request& request, IncomingValue& value) {
-  Store(request, cache_.Hash(request.key), value);
+bool KeyCommands::Store(const Request& request, IncomingValue& value) {
+  if (Store(request, cache_.Hash(request.key), value)) return true;
+  worker_.flash->NoteNeeds({&request, 1});
+  return false;
 }
 
-void KeyCommands::Store(const Request& request, const HashedKey& key, ValueSource value) {
+bool KeyCommands::Store(const Request& request, const HashedKey& key, ValueSource value) {
   if (observed_) observer_.BeforeWrite(key);
-  ConcludeStore(request, key, cache_.Store(key, StoreOptionsFor(request), value));
+  const WriteResult result = cache_.Store(key, StoreOptionsFor(request), value);
+  if (result.status == WriteStatus::kOnFlash) [[unlikely]]
+    return JoinOnFlash(request, key, value);
+  ConcludeStore(request, key, result);
+  return true;
+}
+
+OUT_OF_LINE bool KeyCommands::JoinOnFlash(const Request& request, const HashedKey& key,
+                                          ValueSource value) {
+  const WriteResult result = worker_.flash->Retry(key, [&](const FlashRecord* record) {
+    StoreOptions options = StoreOptionsFor(request);
+    options.flash_record = record;
+    return cache_.Store(key, options, value);
+  });
+  if (result.status == WriteStatus::kOnFlash) return false;
+  ConcludeStore(request, key, result);
+  return true;
 }
 
 void KeyCommands::RefuseTooLarge(const Request& request) {
@@ -267,17 +322,22 @@ void KeyCommands::Delete(const Request& request, const HashedKey& key) {
   if (observed_) observer_.OnDelete(request, result);
 }
 
-void KeyCommands::Adjust(const Request& request, const HashedKey& key) {
+bool KeyCommands::Adjust(const Request& request, const HashedKey& key) {
   if (observed_) observer_.BeforeWrite(key);
-  const WriteResult result =
-      cache_.Adjust(key, {.decrements = request.decrements,
-                          .delta = request.delta,
-                          .expiry_if_created = ExpiryFor(request.ttl_if_created),
-                          .initial = request.initial,
-                          .marks_if_created = {.binary_key = request.binary_key},
-                          .new_expiry = ExpiryFor(request.ttl),
-                          .expected_cas = request.expected_cas,
-                          .new_cas = request.new_cas});
+  const auto adjust = [&](const FlashRecord* record) {
+    return cache_.Adjust(key, {.decrements = request.decrements,
+                               .delta = request.delta,
+                               .expiry_if_created = ExpiryFor(request.ttl_if_created),
+                               .initial = request.initial,
+                               .marks_if_created = {.binary_key = request.binary_key},
+                               .new_expiry = ExpiryFor(request.ttl),
+                               .expected_cas = request.expected_cas,
+                               .new_cas = request.new_cas,
+                               .flash_record = record});
+  };
+  WriteResult result = adjust(nullptr);
+  if (result.status == WriteStatus::kOnFlash) result = worker_.flash->Retry(key, adjust);
+  if (result.status == WriteStatus::kOnFlash) return false;
   WriteOutcome(request, result.status,
                {.cas = result.cas,
                 .ttl_before = SecondsLeft(result.previous_expiry, now_),
@@ -290,6 +350,7 @@ void KeyCommands::Adjust(const Request& request, const HashedKey& key) {
     worker_.probe.OnTouch(key.text, key.hash, TrafficProbe::kKeepTtl);
   }
   if (observed_) observer_.OnArithmetic(request);
+  return true;
 }
 
 void KeyCommands::Describe(const Request& request, const HashedKey& key) {

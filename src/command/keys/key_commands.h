@@ -25,26 +25,32 @@ class KeyCommands {
   // Runs requests that are complete and need no more than the cache, in order. Their memory
   // accesses overlap, since all buckets and then all items are prefetched first.
   //
-  // Returns how many it ran. It stops after a store that takes Accessor::work past `work_limit`.
+  // Returns how many it ran. It stops after a store that takes Accessor::work past `work_limit`,
+  // and before a request whose value has yet to be read from flash.
   size_t Run(std::span<const Request> requests, uint64_t work_limit);
 
-  // For a request whose value follows it.
-  void Store(const Request& request, IncomingValue& value);
+  // For a request whose value follows it. False if it has to wait for flash.
+  bool Store(const Request& request, IncomingValue& value);
   void RefuseTooLarge(const Request& request);
 
  private:
-  void RunOther(const Request& request, const HashedKey& key);
-  void Get(const Request& request, const HashedKey& key);
-  void Fetch(const Request& request, const HashedKey& key);
+  // Those that run a request return false if it has to wait for flash.
+  bool RunOther(const Request& request, const HashedKey& key);
+  bool Get(const Request& request, const HashedKey& key);
+  bool Fetch(const Request& request, const HashedKey& key);
+  bool FetchAnywhere(const Request& request, const HashedKey& key);
+  FlashOutcome FetchFromFlash(const Request& request, const HashedKey& key,
+                              const FetchOptions& options, ClassId& class_id, uint32_t& value_size);
   FetchOptions FetchOptionsFor(const Request& request) const;
   ItemFacts MetaFacts(const ItemView& item, const FetchOptions& options, bool won) const;
   void AnswerHit(const Request& request, const ValueView& item, const ItemFacts& facts);
   bool FillMiss(const Request& request, const HashedKey& key);
-  void Store(const Request& request, const HashedKey& key, ValueSource value);
+  bool Store(const Request& request, const HashedKey& key, ValueSource value);
+  bool JoinOnFlash(const Request& request, const HashedKey& key, ValueSource value);
   StoreOptions StoreOptionsFor(const Request& request) const;
   void ConcludeStore(const Request& request, const HashedKey& key, const WriteResult& result);
   void Delete(const Request& request, const HashedKey& key);
-  void Adjust(const Request& request, const HashedKey& key);
+  bool Adjust(const Request& request, const HashedKey& key);
   void Describe(const Request& request, const HashedKey& key);
 
   Tick ExpiryFor(int64_t time) const { return timeline_.ExpiryFor(time, now_); }

@@ -28,7 +28,7 @@ bool LargeStore::Continue(std::string_view& input, int fd, OutputQueue& out) {
   const std::string_view trailer = TrailerOf(request_);
   if (value_->missing() > 0 || input.size() < trailer.size()) return false;
   if (input.starts_with(trailer)) {
-    commands.Store(request_, *value_);
+    if (!commands.Store(request_, *value_)) return false;
   } else {
     request_.value = kBadDataError;
     WriteRefusal(request_, out);

@@ -53,12 +53,21 @@ void EventLog::Publish(StreamSet stream, std::string_view fields) {
 }
 
 void EventLog::OnEvicted(const ItemView& item, Tick now) {
+  PublishDeparture(item, now, /*to_flash=*/false);
+}
+
+void EventLog::OnMovedToFlash(const ItemView& item, Tick now) {
+  PublishDeparture(item, now, /*to_flash=*/true);
+}
+
+void EventLog::PublishDeparture(const ItemView& item, Tick now, bool to_flash) {
   try {
-    Publish(
-        kEvictionStream,
-        fmt::format("type=eviction key={} fetch={} ttl={} la={} clsid={} size={}",
-                    UriEncode(item.key), item.fetched ? "yes" : "no", SecondsLeft(item.expiry, now),
-                    SecondsSince(item.last_access, now), item.class_id, item.value_size));
+    Publish(kEvictionStream,
+            fmt::format("type={} key={} fetch={} ttl={} la={} clsid={} {}={}",
+                        to_flash ? "extwrite" : "eviction", UriEncode(item.key),
+                        item.fetched ? "yes" : "no", SecondsLeft(item.expiry, now),
+                        SecondsSince(item.last_access, now), item.class_id,
+                        to_flash ? "bucket" : "size", to_flash ? 0 : item.value_size));
   } catch (const std::bad_alloc&) {
     // An eviction cannot be abandoned half-way, so without memory its log line is dropped.
     const LockGuard guard(mutex_);

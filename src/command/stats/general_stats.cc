@@ -17,7 +17,9 @@ namespace {
 class GeneralReport {
  public:
   explicit GeneralReport(ServiceState& service)
-      : service_(service), cache_(service.cache.Statistics()), network_(service.server.Traffic()) {}
+      : service_(service), cache_(service.cache.Statistics()), network_(service.server.Traffic()) {
+    if (const FlashLog* log = service.cache.config().flash) flash_ = log->Statistics();
+  }
 
   StatList Write() && {
     AddProcess();
@@ -26,6 +28,7 @@ class GeneralReport {
     AddTraffic();
     AddBackgroundWork();
     AddWatchers();
+    if (flash_) stats_.Append(FlashSpaceStats(*flash_, cache_));
     stats_.Append(service_.server.TlsStats());
     stats_.Add("unexpected_napi_ids", 0);
     stats_.Add("round_robin_fallback", 0);
@@ -89,6 +92,7 @@ class GeneralReport {
     Add("get_misses", kGetMisses);
     Add("get_expired", kGetExpired);
     Add("get_flushed", kGetFlushed);
+    if (flash_) stats_.Append(FlashReadStats(*flash_, cache_));
     Add("delete_misses", kDeleteMisses);
     Add("delete_hits", kDeleteHits);
     Add("incr_misses", kIncrementMisses);
@@ -182,6 +186,7 @@ class GeneralReport {
   ServiceState& service_;
   const CacheStatistics cache_;
   const NetworkStatistics network_;
+  std::optional<FlashStatistics> flash_;
   StatList stats_;
 };
 

@@ -33,13 +33,15 @@ StatList ConnectionStats(const ServerControl& server) {
   return stats;
 }
 
-StatList DepartureStats(const CacheCounters& counters) {
+StatList DepartureStats(const Cache& cache) {
+  const CacheCounters counters = cache.Statistics().total.counters;
   StatList stats;
   stats.Add("evicted", counters[CacheCounter::kEvicted]);
   stats.Add("expired", counters[CacheCounter::kExpired]);
   stats.Add("deleted", counters[CacheCounter::kDeleted]);
   stats.Add("replaced", counters[CacheCounter::kReplaced]);
   stats.Add("flushed", counters[CacheCounter::kFlushed]);
+  if (cache.config().flash != nullptr) stats.Add("lost", counters[CacheCounter::kLost]);
   return stats;
 }
 
@@ -70,11 +72,12 @@ std::optional<StatList> StatsGroup(ServiceState& service, std::string_view group
   if (group == "slabs") return SlabStats(service);
   if (group == "sizes") return SizeStats(service.cache);
   if (group == "conns") return ConnectionStats(service.server);
-  if (group == "extstore") return StatList();
+  if (group == "extstore") return FlashPageStats(service);
+  if (group == "flash") return FlashStats(service.cache);
   if (group == "hotkeys" && service.settings.allows_listings) return service.insight.HotKeys();
   if (group == "latency") return service.insight.Latency();
   if (group == "sizing") return service.insight.Sizing();
-  if (group == "departures") return DepartureStats(service.cache.Statistics().total.counters);
+  if (group == "departures") return DepartureStats(service.cache);
   if (group == "memory") return MemoryStats(service.cache.Statistics().memory);
   if (group == "compression") return CompressionStats(service.cache);
   if (group == "network") return NetworkStats(service.server.Traffic());

@@ -7,6 +7,7 @@
 
 #include "command/service_state.h"
 #include "larder/base/stat_list.h"
+#include "larder/flash/statistics.h"
 
 namespace larder {
 
@@ -20,6 +21,12 @@ StatList GeneralStats(ServiceState& service);
 
 // In compression_stats.cc.
 StatList CompressionStats(const Cache& cache);
+
+// In flash_stats.cc: two parts of `stats`, then `stats extstore` and `stats flash`.
+StatList FlashReadStats(const FlashStatistics& flash, const CacheStatistics& cache);
+StatList FlashSpaceStats(const FlashStatistics& flash, const CacheStatistics& cache);
+StatList FlashPageStats(const ServiceState& service);
+StatList FlashStats(const Cache& cache);
 
 // In class_stats.cc.
 StatList ItemStats(ServiceState& service);

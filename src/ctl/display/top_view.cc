@@ -59,7 +59,9 @@ double ChunkBytes(const StatList& slabs, std::string_view kind) {
 // unused end of each chunk and larder's index, so that a full cache would seem to have room.
 double MemoryInUse(const TopSample& sample) {
   if (sample.memory.empty()) {
-    return std::max(ChunkBytes(sample.slabs, "used_chunks"), StatAsNumber(sample.stats, "bytes"));
+    const double in_memory =
+        StatAsNumber(sample.stats, "bytes") - StatAsNumber(sample.stats, "extstore_bytes_used");
+    return std::max(ChunkBytes(sample.slabs, "used_chunks"), in_memory);
   }
   double bytes = -ChunkBytes(sample.slabs, "free_chunks");
   for (const char* use : {"item_pages_bytes", "index_bytes", "history_bytes", "page_table_bytes"}) {
@@ -77,6 +79,18 @@ std::string TopTitle(std::string_view server, const StatList& stats) {
                      own != nullptr ? "larder" : "memcached",
                      version != nullptr ? Printable(*version) : "", uptime / 86400,
                      uptime / 3600 % 24, uptime / 60 % 60, uptime % 60);
+}
+
+void AddFlashLines(const TopFigures& figures, std::vector<std::string>& lines) {
+  const double size = figures.Now("extstore_limit_maxbytes");
+  if (size == 0) return;
+  const double used = figures.Now("extstore_bytes_used");
+  lines.push_back(fmt::format("flash     {}   {} of {}", Gauge(used, size), ShortBytes(used),
+                              ShortBytes(size)));
+  lines.push_back(fmt::format("          {} items, {} reads/s, {}/s written",
+                              ShortCount(figures.Now("extstore_objects_used")),
+                              ShortCount(figures.PerSecond("get_extstore")),
+                              ShortBytes(figures.PerSecond("extstore_bytes_written"))));
 }
 
 void AddHotKeyLines(const StatList& hot_keys, std::vector<std::string>& lines) {
@@ -119,6 +133,7 @@ std::vector<std::string> RenderTopView(std::string_view server, const TopSample&
                   rate("total_connections")),
       fmt::format("cpu       {} of one core", Percentage(cpu, 1)),
   };
+  AddFlashLines(figures, lines);
   AddHotKeyLines(latest.hot_keys, lines);
   return lines;
 }

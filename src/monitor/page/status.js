@@ -50,6 +50,7 @@ function counters({general, departures}) {
     get: total('cmd_get'), set: total('cmd_set'), other: total(...outcomes),
     getHits: total('get_hits'), getMisses: total('get_misses'),
     received: total('bytes_read'), sent: total('bytes_written'),
+    flashRead: total('extstore_bytes_read'), flashWritten: total('extstore_bytes_written'),
     evicted: Number(departures.evicted), expired: Number(departures.expired),
   };
 }
@@ -66,14 +67,26 @@ function ratesBetween(earlier, later) {
   return rates;
 }
 
+function flashTiles(general, rates) {
+  if (!general.extstore_limit_maxbytes) return [];
+  return [
+    ['On flash', asBytes(general.extstore_bytes_used),
+      `of ${asBytes(general.extstore_limit_maxbytes)}`],
+    ['Flash reads', perSecond(asBytes, rates.flashRead),
+      `${perSecond(asBytes, rates.flashWritten)} written`],
+  ];
+}
+
 function tiles({general}, rates) {
   const hits = Number(general.get_hits);
   const requests = rates.get + rates.set + rates.other;
   const lifetimeRatio = hits / (hits + Number(general.get_misses));
+  const inMemory = Math.max(general.bytes - (general.extstore_bytes_used ?? 0), 0);
   return [
     ['Requests', perSecond(asCount, requests), `${general.threads} workers`],
     ['Hit ratio', asPercent(rates.hits), `${asPercent(lifetimeRatio)} overall`],
-    ['Stored', asBytes(general.bytes), `of ${asBytes(general.limit_maxbytes)}`],
+    ['Stored', asBytes(inMemory), `of ${asBytes(general.limit_maxbytes)}`],
+    ...flashTiles(general, rates),
     ['Items', asCount(general.curr_items), `${asCount(general.evictions)} evicted`],
     ['Connections', asCount(general.curr_connections), `of ${general.max_connections}`],
     ['Sent', perSecond(asBytes, rates.sent), `${perSecond(asBytes, rates.received)} received`],

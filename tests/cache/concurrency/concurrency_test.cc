@@ -12,6 +12,7 @@
 #include "tests/cache/cache_testing.h"
 #include "tests/cache/concurrency/linearizability.h"
 #include "tests/cache/concurrency/threads.h"
+#include "tests/support/flash_rig.h"
 
 namespace larder {
 namespace {
@@ -20,6 +21,7 @@ struct RaceScenario {
   const char* name;
   CacheConfig config;
   bool pressed = false;
+  bool has_flash = false;
 };
 
 void PrintTo(const RaceScenario& scenario, std::ostream* out) { *out << scenario.name; }
@@ -40,7 +42,9 @@ uint64_t NoiseName(size_t key, Version version, size_t size) {
   return key * 31 + size_t{version} * 17 + size;
 }
 
+// A value on flash is checked when it is fetched.
 void ExpectWhole(const ItemView& item, Cache& cache) {
+  if (item.on_flash) return;
   const uint64_t name = NoiseName(NumberOfKey(item.key), item.flags, item.value_size);
   EXPECT_TRUE(item.compressed ? OriginalOf(item, cache) == Noise(name, item.value_size)
                               : HoldsNoise(item, name, item.value_size))
@@ -67,12 +71,13 @@ class EvictionLog : public EvictionObserver {
 
 class Racer {
  public:
-  Racer(const RaceScenario& scenario, TestCache& cache, Accessor& accessor, size_t number,
-        uint64_t seed)
+  Racer(const RaceScenario& scenario, TestCache& cache, const FlashRig* flash, Accessor& accessor,
+        size_t number, uint64_t seed)
       : scenario_(scenario),
         cache_(*cache),
         clock_(cache.clock()),
         accessor_(accessor),
+        anywhere_(accessor, flash),
         dice_(seed * kTestThreads + number),
         last_version_(number << 24) {}
 
@@ -125,7 +130,7 @@ class Racer {
     Download started;
     FetchOptions options;
     if (key >= kWatchedKeys && dice_.OneIn(4)) options.new_expiry = AnyExpiry();
-    accessor_.Fetch(key_, options, [&](const ItemView& item, bool) {
+    anywhere_.Fetch(key_, options, [&](const ItemView& item, bool) {
       EXPECT_GT(item.expiry, accessor_.now()) << "an expired item was served";
       version = item.flags;
       if (key < kWatchedKeys) sightings_[key] = {version, item.cas};
@@ -199,7 +204,7 @@ class Racer {
 
   void Disturb() {
     const size_t limit = scenario_.config.memory_limit;
-    switch (dice_.Below(11)) {
+    switch (dice_.Below(12)) {
       case 0:
         return clock_.Advance(kTickLength);
       case 1:
@@ -221,6 +226,9 @@ class Racer {
         return;
       case 6:
         cache_.StepMaintainer();
+        return;
+      case 8:
+        if (scenario_.has_flash && dice_.OneIn(4)) anywhere_.access().MoveAll();
         return;
       case 7:
         if (!scenario_.config.compresses) return;
@@ -258,6 +266,7 @@ class Racer {
   Cache& cache_;
   FakeClock& clock_;
   Accessor& accessor_;
+  WaitingAccessor anywhere_;
   Dice dice_;
   Version last_version_;
   HashedKey key_;
@@ -274,6 +283,9 @@ void Race(const RaceScenario& scenario, uint64_t seed) {
   config.hash_power = 12;
   config.slots_per_growth_step = 8;
   config.writer_count = kTestThreads;
+  // Its pages are never all filled, since nobody is told of one that is dropped.
+  const auto flash = scenario.has_flash ? std::make_unique<FlashRig>(10'000) : nullptr;
+  if (flash) config.flash = flash->log.get();
   EvictionLog evictions;
   TestCache cache(config, &evictions);
   evictions.cache = &*cache;
@@ -285,7 +297,8 @@ void Race(const RaceScenario& scenario, uint64_t seed) {
   std::array<Histories, kTestThreads> histories;
   cache->StartBackgroundThreads();
   OnAllThreads(*cache, [&](size_t number, Accessor& accessor) {
-    histories[number] = Racer(scenario, cache, accessor, number, seed).Run(10'000 / kFewerSteps);
+    histories[number] =
+        Racer(scenario, cache, flash.get(), accessor, number, seed).Run(10'000 / kFewerSteps);
   });
   cache->StopBackgroundThreads();
 
@@ -299,7 +312,11 @@ void Race(const RaceScenario& scenario, uint64_t seed) {
     ASSERT_FALSE(violation) << "key " << key << ": no order explains the call that met version "
                             << violation->version;
   }
-  EXPECT_EQ(cache.Count(CacheCounter::kEvicted) > 0, scenario.pressed && config.evicts);
+  if (flash) {
+    EXPECT_GT(cache.Count(CacheCounter::kRecalledFromFlash), 0);
+  } else {
+    EXPECT_EQ(cache.Count(CacheCounter::kEvicted) > 0, scenario.pressed && config.evicts);
+  }
   EXPECT_EQ(CompressionHappened(*cache), config.compresses);
   if (scenario.pressed) {
     EXPECT_GT(cache.Count(CacheCounter::kItemsRelocated), 0);
@@ -320,6 +337,10 @@ std::vector<RaceScenario> RaceScenarios() {
       {"Roomy", {.memory_limit = 512 * kMiB}},
       {"Dense", {.memory_limit = 16 * kMiB}, true},
       {"Classic", {.memory_limit = 48 * kMiB, .geometry = MemcachedGeometry()}, true},
+      {"Flash",
+       {.memory_limit = 10 * kMiB, .compresses = true, .tuning = {.flash_recall_rate = 2}},
+       true,
+       true},
       {"Compressing", {.memory_limit = 10 * kMiB, .compresses = true}, true},
       {"NoEvictions", {.memory_limit = 16 * kMiB, .evicts = false}, true},
   };

@@ -13,6 +13,7 @@
 
 #include "tests/cache/cache_testing.h"
 #include "tests/cache/model/model_cache.h"
+#include "tests/support/flash_rig.h"
 
 namespace larder {
 namespace {
@@ -21,6 +22,7 @@ struct ModelScenario {
   const char* name;
   CacheConfig config;
   bool pressed = false;  // Whether it is offered more than it can hold.
+  bool has_flash = false;
 };
 
 void PrintTo(const ModelScenario& scenario, std::ostream* out) { *out << scenario.name; }
@@ -30,6 +32,7 @@ class ModelRun : public EvictionObserver {
   ModelRun(const ModelScenario& scenario, uint64_t seed)
       : scenario_(scenario),
         dice_(seed),
+        flash_(scenario.has_flash ? std::make_unique<FlashRig>(kPagesNeverFilled) : nullptr),
         cache_(Configure(scenario.config, seed), this),
         model_(scenario.config.max_item_size) {
     model_.SetTime(cache_.now());
@@ -52,6 +55,7 @@ class ModelRun : public EvictionObserver {
   static constexpr size_t kMostSteps = 100'000;
   static constexpr size_t kStepsPerAudit = 500;
   static constexpr size_t kKeys = 12'000;
+  static constexpr size_t kPagesNeverFilled = 10'000;  // Nobody is told of a dropped page.
   static constexpr size_t kMostTransfers = 2;
 
   struct Upload {
@@ -70,7 +74,8 @@ class ModelRun : public EvictionObserver {
     void (ModelRun::*run)();
   };
 
-  static CacheConfig Configure(CacheConfig config, uint64_t seed) {
+  CacheConfig Configure(CacheConfig config, uint64_t seed) const {
+    if (flash_) config.flash = flash_->log.get();
     config.hash_seed = seed;
     config.hash_power = 12;
     config.slots_per_growth_step = 64;  // So that many operations meet a half-grown index.
@@ -78,7 +83,7 @@ class ModelRun : public EvictionObserver {
   }
 
   void Step() {
-    static constexpr std::array<Action, 16> kActions = {{
+    static constexpr std::array<Action, 17> kActions = {{
         {3000, &ModelRun::Store},
         {2500, &ModelRun::Fetch},
         {700, &ModelRun::Delete},
@@ -94,6 +99,7 @@ class ModelRun : public EvictionObserver {
         {40, &ModelRun::Reassign},
         {20, &ModelRun::Tune},
         {10, &ModelRun::ChangeLimit},
+        {10, &ModelRun::MoveToFlash},
         {2, &ModelRun::Flush},
     }};
     size_t total = 0;
@@ -160,7 +166,7 @@ class ModelRun : public EvictionObserver {
   void ExpectMatches(const ItemView& found) {
     const ModelItem* const item = model_.Find(std::string(found.key));
     ASSERT_NE(item, nullptr) << "key " << found.key << " should be gone";
-    EXPECT_TRUE(OriginalOf(found, *cache_) == item->value)
+    EXPECT_TRUE(OriginalOf(found, anywhere_.ValueOf(found).value(), *cache_) == item->value)
         << "key " << found.key << " has a wrong value";
     EXPECT_EQ(found.value_size, item->value.size());
     EXPECT_EQ(found.flags, item->flags);
@@ -234,6 +240,7 @@ class ModelRun : public EvictionObserver {
 
   bool ScenarioHappened() {
     if (scenario_.config.compresses && !CompressionHappened(*cache_)) return false;
+    if (flash_ && cache_.Count(CacheCounter::kRecalledFromFlash) == 0) return false;
     return cache_.Count(CacheCounter::kExpired) > 0 &&
            cache_.Count(CacheCounter::kPagesVacated) > 0 &&
            (!scenario_.pressed || evictions_ + refusals_ > 0);
@@ -243,7 +250,7 @@ class ModelRun : public EvictionObserver {
 
   void CheckStore(const std::string& key, const StoreOptions& options, const std::string& value,
                   ValueSource source) {
-    const WriteResult result = cache_.Store(key, source, options);
+    const WriteResult result = anywhere_.Store(cache_.accessor().Hash(key), options, source);
     if (Refused(result)) {
       model_.FailStore(key, options);
     } else {
@@ -303,7 +310,7 @@ class ModelRun : public EvictionObserver {
                                .recache_before = dice_.OneIn(2) ? AnyExpiry() : kLongAgo,
                                .recache_sees_new_expiry = dice_.OneIn(2)};
     bool won = false;
-    const bool hit = cache_.accessor().Fetch(
+    const bool hit = anywhere_.Fetch(
         cache_.accessor().Hash(key), options, [&](const ItemView& item, bool has_won) {
           ExpectMatches(item);
           won = has_won;
@@ -366,7 +373,7 @@ class ModelRun : public EvictionObserver {
                                     .new_expiry = MaybeExpiry(),
                                     .expected_cas = MaybeExpectedCas(key),
                                     .new_cas = MaybeNewCas()};
-    const WriteResult result = cache_.Adjust(key, options);
+    const WriteResult result = anywhere_.Adjust(cache_.accessor().Hash(key), options);
     if (!Refused(result)) {
       EXPECT_EQ(std::pair(result.status, result.number), model_.Adjust(key, options, result.cas));
       if (result.status == WriteStatus::kDone && !options.new_cas) ExpectFreshCas(key, result.cas);
@@ -407,6 +414,15 @@ class ModelRun : public EvictionObserver {
     if (!scenario_.config.compresses) return;
     if (dice_.OneIn(10)) cache_->dictionaries().Adopt(NoiseDictionary());
     cache_->StepCompressor();
+  }
+
+  void MoveToFlash() {
+    if (!flash_) return;
+    CacheTuning& tuning = cache_->tuning();
+    tuning.flash_item_size = dice_.OneIn(2) ? 0 : 128;
+    tuning.flash_idle_seconds = dice_.OneIn(2) ? 0 : CacheTuning::kNeverIdle;
+    tuning.flash_recall_rate = dice_.Between(1, 4);
+    anywhere_.access().MoveAll();
   }
 
   void JumpClock() {
@@ -451,7 +467,9 @@ class ModelRun : public EvictionObserver {
 
   const ModelScenario& scenario_;
   Dice dice_;
+  const std::unique_ptr<FlashRig> flash_;
   TestCache cache_;
+  WaitingAccessor anywhere_{cache_.accessor(), flash_.get()};
   ModelCache model_;
   std::deque<Upload> uploads_;
   std::deque<Download> downloads_;
@@ -486,6 +504,15 @@ std::vector<ModelScenario> ModelScenarios() {
       {"ClassicPressed", {.memory_limit = 24 * kMiB, .geometry = classic}, true},
       {"ShortChunks",
        {.memory_limit = 10 * kMiB, .max_item_size = kItem, .geometry = short_chunks},
+       true},
+      {"FlashPressed", {.memory_limit = 3 * kMiB / 2, .max_item_size = kItem}, true, true},
+      {"FlashCompressing",
+       {.memory_limit = 3 * kMiB / 2, .max_item_size = kItem, .compresses = true},
+       true,
+       true},
+      {"FlashWithoutEvictions",
+       {.memory_limit = 3 * kMiB / 2, .max_item_size = kItem, .evicts = false},
+       true,
        true},
       {"CompressingRoomy", {.memory_limit = 512 * kMiB, .tracks_sizes = true, .compresses = true}},
       {"CompressingPressed",

@@ -1,0 +1,65 @@
+#include "command/flash/flash_worker.h"
+
+#include <algorithm>
+
+namespace larder {
+namespace {
+
+class RecordLoan final : public OutputQueue::Loan {
+ public:
+  explicit RecordLoan(std::shared_ptr<const FlashReads> reads) : reads_(std::move(reads)) {}
+
+ private:
+  const std::shared_ptr<const FlashReads> reads_;
+};
+
+bool NeedsPresentValue(const Request& request) {
+  return (request.command == Command::kFetch && request.wants_value) ||
+         (request.command == Command::kStore && JoinsValues(request.mode)) ||
+         request.command == Command::kArithmetic;
+}
+
+}  // namespace
+
+void FlashWorker::BeginTurn(std::shared_ptr<const FlashReads> at_hand) {
+  at_hand_ = std::move(at_hand);
+  needed_.clear();
+  needs_noted_ = false;
+}
+
+// The item that stopped the turn may have changed since, so there may be nothing to read. The
+// session then waits for no reads, and so has its next turn at once.
+std::shared_ptr<const FlashReads> FlashWorker::EndTurn() {
+  at_hand_.reset();
+  return needs_noted_ ? reader_->Start(needed_) : nullptr;
+}
+
+OUT_OF_LINE void FlashWorker::NoteNeeds(std::span<const Request> requests) {
+  needs_noted_ = true;
+  for (const Request& request : requests) {
+    if (!NeedsPresentValue(request)) continue;
+    const std::optional<FlashLocation> location = access_.Locate(cache_.Hash(request.key));
+    if (location && std::ranges::find(needed_, *location) == needed_.end()) {
+      needed_.push_back(*location);
+    }
+  }
+}
+
+OUT_OF_LINE WriteResult FlashWorker::Retry(const HashedKey& key,
+                                           FunctionRef<WriteResult(const FlashRecord*)> write) {
+  WriteResult result{WriteStatus::kOnFlash};
+  while (result.status == WriteStatus::kOnFlash) {
+    const FlashRecord* record = nullptr;
+    if (access_.Find(key, records(), record) == FlashOutcome::kNeedsRecord) break;
+    result = write(record);
+  }
+  return result;
+}
+
+OUT_OF_LINE void FlashWorker::SendLarge(const ItemView& item, OutputQueue& out) {
+  if (item.compressed) return out.AppendGenerated(access_.Stream(item), item.value_size);
+  out.Hold(std::make_unique<RecordLoan>(at_hand_));
+  out.AppendLent(item.small_value);
+}
+
+}  // namespace larder
