@@ -28,7 +28,8 @@ class PolicyTarget final : public TrafficTarget {
 
   bool Get(uint64_t key) override { return cache_.Read(Hash(key), /*real_hit=*/true).has_value(); }
   void Set(uint64_t key, size_t value_size) override {
-    cache_.Write(Hash(key), MiniCache::Footprint(kKeySize, value_size), kMiniNever);
+    cache_.Write(Hash(key), MiniCache::Footprint(kKeySize, value_size), kMiniNever,
+                 KindOf(std::to_string(key), kNever, kLongAgo));
   }
   void Delete(uint64_t key) override { cache_.Delete(Hash(key)); }
 

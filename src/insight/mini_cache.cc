@@ -42,11 +42,14 @@ std::optional<MiniCache::Hit> MiniCache::Read(uint64_t hash, bool real_hit) {
   return Hit{item->expiry, std::exchange(item->reusable, true)};
 }
 
-void MiniCache::Write(uint64_t hash, uint32_t bytes, std::optional<MiniTime> expiry) {
+void MiniCache::Write(uint64_t hash, uint32_t bytes, std::optional<MiniTime> expiry,
+                      ItemKind kind) {
   MiniItem* item = store_.Find(hash);
   if (item == nullptr) {
     if (bytes > capacity_) return;
-    const Segment segment = policy_.Place(hash, now_, [&] { return HasGhost(hash); });
+    const Segment segment = policy_.IsRefill(hash, now_)
+                                ? policy_.PlaceRefill(hash, kind, HasGhost(hash))
+                                : Segment::kHot;
     MakeRoom(bytes);
     while (store_.size() == store_.slots()) AgeOldestItem();
     item = &store_.Insert(hash, bytes, segment);
@@ -54,6 +57,7 @@ void MiniCache::Write(uint64_t hash, uint32_t bytes, std::optional<MiniTime> exp
   } else if (std::exchange(item->spared_refill, false)) {
     return;
   } else {
+    if (item->segment() == Segment::kCold) policy_.OnRewriteInCold(kind, Age(*item));
     item->hits = EvictionPolicy::HitsAfterRewrite(item->segment(), item->hits);
     if (!expiry) item->hits = std::max<uint8_t>(item->hits, 1);
     store_.MoveToNewest(*item, bytes, Segment::kHot);
@@ -123,11 +127,12 @@ void MiniCache::CountHit(MiniItem& item) {
 
 MiniCache::Victim MiniCache::NextVictim(Segment segment) {
   Victim victim;
-  double best_score = -1;
-  store_.ForEachOldest(segment, [&](MiniItem& item) {
+  float best_score = -1;
+  store_.ForEachList(segment, [&](MiniItem& item, const MiniItem& newest) {
     const double age = Age(item);
-    const double score =
-        segment == Segment::kHot ? age : age * EvictionPolicy::SizeWeight(item.bytes());
+    const float score =
+        EvictionPolicy::Score(segment, static_cast<float>(age), static_cast<float>(Age(newest)),
+                              EvictionPolicy::SizeWeight(item.bytes()));
     if (score <= best_score) return;
     best_score = score;
     victim = {&item, age};

@@ -38,7 +38,7 @@ class MiniCache {
   std::optional<Hit> Read(uint64_t hash, bool real_hit);
 
   // Without `expiry`, an item that is there keeps its own, and counts as used.
-  void Write(uint64_t hash, uint32_t bytes, std::optional<MiniTime> expiry);
+  void Write(uint64_t hash, uint32_t bytes, std::optional<MiniTime> expiry, ItemKind kind = {});
   void Touch(uint64_t hash, std::optional<MiniTime> expiry);
   void Delete(uint64_t hash);
 

@@ -54,8 +54,8 @@ class MiniStore {
   void Erase(MiniItem& item);
   void EraseIf(FunctionRef<bool(const MiniItem&)> condition);
 
-  // Visits the oldest item of each of the segment's lists.
-  void ForEachOldest(Segment segment, FunctionRef<void(MiniItem&)> visit);
+  // Visits the oldest and the newest item of each of the segment's lists.
+  void ForEachList(Segment segment, FunctionRef<void(MiniItem&, const MiniItem&)> visit);
 
   uint64_t bytes(Segment segment) const { return segments_[Index(segment)].bytes; }
   uint64_t bytes() const {

@@ -73,7 +73,7 @@ void SizingModel::Read(uint64_t hash, bool real_hit, uint32_t footprint, Nanosec
     size.misses += weight;
     // Nothing shows that the client could make an original again, until it is read a second time.
     if (!real_hit || (known && !known->reusable)) continue;
-    Store(size.cache, hash, footprint, known ? std::optional(known->expiry) : std::nullopt);
+    Store(size.cache, hash, footprint, known ? std::optional(known->expiry) : std::nullopt, {});
   }
 }
 
@@ -81,7 +81,9 @@ void SizingModel::Write(uint64_t hash, uint32_t footprint, std::optional<int64_t
                         Nanoseconds now) {
   if (!Admit(hash, now)) return;
   const std::optional<MiniTime> expiry = ExpiryAfter(ttl, now);
-  for (Size& size : sizes_) Store(size.cache, hash, footprint, expiry);
+  // Keys are not at hand here, so their TTLs alone tell the kinds apart.
+  const ItemKind kind = KindOf({}, static_cast<Tick>(ttl.value_or(0)) * kTicksPerSecond, kLongAgo);
+  for (Size& size : sizes_) Store(size.cache, hash, footprint, expiry, kind);
 }
 
 void SizingModel::Touch(uint64_t hash, std::optional<int64_t> ttl, Nanoseconds now) {
@@ -113,9 +115,9 @@ bool SizingModel::Admit(uint64_t hash, Nanoseconds now) {
 }
 
 void SizingModel::Store(MiniCache& cache, uint64_t hash, uint32_t footprint,
-                        std::optional<MiniTime> expiry) {
+                        std::optional<MiniTime> expiry, ItemKind kind) {
   if (TicketOf(hash) > last_ticket_) return;
-  cache.Write(hash, footprint, expiry);
+  cache.Write(hash, footprint, expiry, kind);
   if (cache.slots_used() == 1) Narrow();
 }
 

@@ -56,7 +56,8 @@ class SizingModel {
 
   // Does what has fallen due, and charges for one request. False if the key is not in the sample.
   bool Admit(uint64_t hash, Nanoseconds now);
-  void Store(MiniCache& cache, uint64_t hash, uint32_t footprint, std::optional<MiniTime> expiry);
+  void Store(MiniCache& cache, uint64_t hash, uint32_t footprint, std::optional<MiniTime> expiry,
+             ItemKind kind);
   void CatchUp(Nanoseconds now);
   void Review();
   void Narrow();

@@ -26,6 +26,7 @@
 #include "larder/cache/eviction_sample.h"
 #include "larder/cache/item_view.h"
 #include "larder/cache/recent_misses.h"
+#include "larder/cache/rewritten_kinds.h"
 
 namespace larder {
 
@@ -56,13 +57,10 @@ class EvictionPolicy {
   // The bytes that hot, warm and cold hold in a full cache.
   void SetCapacity(uint64_t bytes);
 
-  // The segment for a key that is not in the cache. `was_evicted_lately` is called for refills.
-  template <typename History>
-  Segment Place(uint64_t hash, Tick now, const History& was_evicted_lately) {
-    if (!misses_.Take(hash, now)) return Segment::kHot;
-    return was_evicted_lately() ? Segment::kWarm : Segment::kCold;
-  }
-  void PrefetchPlace(uint64_t hash) const { misses_.Prefetch(hash); }
+  // Whether a store of a key that is not in the cache follows a miss. If not, it belongs in hot.
+  bool IsRefill(uint64_t hash, Tick now) { return misses_.Take(hash, now); }
+  void PrefetchMiss(uint64_t hash) const { misses_.Prefetch(hash); }
+  Segment PlaceRefill(uint64_t hash, ItemKind kind, bool evicted_lately);
 
   // A value that replaces another is an original. It inherits less than its forerunner's hits, so
   // that a session which is read once for each write does not look popular when it has ended.
@@ -77,22 +75,35 @@ class EvictionPolicy {
   // The segment that gives up the next item. They must not all be empty.
   Segment ChooseSegment(const Queues& queues) const;
 
-  // Within cold and warm, items go in the order of their age times this. A large item frees more
-  // memory for one miss, but that miss costs its client more.
-  static double SizeWeight(size_t bytes);
+  // Within a segment, the item with the highest score goes first. In cold and warm size counts: a
+  // large item frees more memory for one miss. `idle` is the time since an item of about this size
+  // last entered the segment.
+  static float Score(Segment segment, float age, float idle, float size_weight) {
+    if (segment != Segment::kCold && segment != Segment::kWarm) return age;
+    return age * (age >= kOverdueAge || idle >= kAbandonedAfter ? kOverdueWeight : size_weight);
+  }
+  static float SizeWeight(size_t bytes);
 
   // What the policy learns from.
   void OnMiss(uint64_t hash, Tick now);
   void OnEvicted(uint64_t hash, Segment from, size_t bytes) { evictions_.Offer(hash, from, bytes); }
+  void OnRewriteInCold(ItemKind kind, double age);
   void OnFirstReadInHot(double age, size_t bytes);
 
   double hot_life() const { return hot_life_; }
   double cold_share() const { return cold_share_; }  // Of what cold and warm hold together.
 
  private:
+  // Being small no longer helps at this age, or at a size that has gone out of use. So dead small
+  // items cannot keep large ones out.
+  static constexpr float kOverdueAge = 3;
+  static constexpr float kAbandonedAfter = 0.5;
+  static constexpr float kOverdueWeight = 20'000;  // More than any size has.
+
   void Favour(Segment segment, double step);
 
   RecentMisses misses_;
+  RewrittenKinds rewritten_;
   EvictionSample evictions_;
   Relaxed<double> capacity_ = 1;
   Relaxed<double> hot_life_ = kShortestHotLife;

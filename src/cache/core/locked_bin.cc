@@ -66,7 +66,7 @@ bool LockedBin::PromoteAhead() {
   }
   Item* const hot = lru_.oldest(Segment::kHot);
   return hot != nullptr &&
-         lru_.Age(*hot, Now(Segment::kHot)) >= segments_.policy_.hot_life() * kStampsPerFill &&
+         InFills(lru_.Age(*hot, Now(Segment::kHot))) >= segments_.policy_.hot_life() &&
          GiveSecondChance(*hot);
 }
 

@@ -15,8 +15,30 @@ constexpr uint32_t kStampsAsGoodAsNew = kStampsPerFill / 64;
 
 }  // namespace
 
-Segment Segments::Place(uint64_t hash) {
-  return policy_.Place(hash, thread_.now(), [&] { return history_.Remembers(hash); });
+Segment Segments::Place(Item& item, uint64_t hash, Tick expiry) {
+  item.set_hits(0);
+  return policy_.IsRefill(hash, thread_.now()) ? PlaceRefill(item, hash, expiry) : Segment::kHot;
+}
+
+OUT_OF_LINE Segment Segments::PlaceRefill(const Item& item, uint64_t hash, Tick expiry) {
+  return policy_.PlaceRefill(hash, KindOf(item.key(), expiry, thread_.now()),
+                             history_.Remembers(hash));
+}
+
+Segment Segments::PlaceRewrite(Item& item, const Item& old, Tick expiry) {
+  const Segment from = old.segment();
+  // A client that was told to recache the value brings a refill, not an original.
+  if (old.marks().win_sent && !IsSetApart(from)) [[unlikely]] {
+    item.set_hits(old.hits());
+    return from;
+  }
+  if (from == Segment::kCold) RecordRewriteInCold(old, expiry);
+  item.set_hits(EvictionPolicy::HitsAfterRewrite(from, old.hits()));
+  return Segment::kHot;
+}
+
+OUT_OF_LINE void Segments::RecordRewriteInCold(const Item& old, Tick expiry) {
+  policy_.OnRewriteInCold(KindOf(old.key(), expiry, thread_.now()), InFills(RoughAge(old)));
 }
 
 Segment Segments::Home(Tick expiry, Segment wanted) const {
@@ -44,7 +66,7 @@ void Segments::RecordUse(Item& item) {
 }
 
 OUT_OF_LINE void Segments::RecordFirstHit(Item& item) {
-  const double age = static_cast<double>(RoughAge(item)) / kStampsPerFill;
+  const double age = InFills(RoughAge(item));
   if (item.segment() == Segment::kHot) {
     policy_.OnFirstReadInHot(age, item.shape().size());
   } else if (item.segment() == Segment::kCold && age < EvictionPolicy::kCorrelatedReadAge &&
@@ -62,15 +84,15 @@ OUT_OF_LINE void Segments::BumpInFlatList(Item& item) {
   if (item.segment() == Segment::kCold) bin.Move(item, Segment::kCold);
 }
 
-void Segments::Renew(Item& item) {
+void Segments::Renew(Item& item, Tick expiry) {
+  if (PlaceRewrite(item, item, expiry) != Segment::kHot) return;
   const Segment segment = item.segment();
-  item.set_hits(EvictionPolicy::HitsAfterRewrite(segment, item.hits()));
   if (segment == Segment::kHot ? RoughAge(item) >= kStampsAsGoodAsNew : !IsSetApart(segment)) {
     MoveToHot(item);
   }
 }
 
-OUT_OF_LINE void Segments::MoveToHot(Item& item) {
+HOT_PATH OUT_OF_LINE void Segments::MoveToHot(Item& item) {
   LockedBin(*this, slabs_.BinOf(item)).Readmit(item, Segment::kHot);
 }
 

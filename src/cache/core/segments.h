@@ -33,10 +33,12 @@ class Segments {
         history_(history),
         clocks_(clocks) {}
 
-  // The segment that the policy wants for a key that is not in the cache.
-  Segment Place(uint64_t hash);
+  // Each gives a new item with this expiry its hits, and returns the segment that the policy wants
+  // for it: if its key is not in the cache, and if it replaces `old`, which may be itself.
+  Segment Place(Item& item, uint64_t hash, Tick expiry);
+  Segment PlaceRewrite(Item& item, const Item& old, Tick expiry);
   void PrefetchPlace(uint64_t hash) const {
-    policy_.PrefetchPlace(hash);
+    policy_.PrefetchMiss(hash);
     history_.Prefetch(hash);
   }
   // `wanted`, unless the configuration has another place for an item with this expiry.
@@ -46,7 +48,7 @@ class Segments {
   void RecordMiss(uint64_t hash) { policy_.OnMiss(hash, thread_.now()); }
 
   // Gives an item whose value was replaced where it lies the life of a new one.
-  void Renew(Item& item);
+  void Renew(Item& item, Tick expiry);
 
  private:
   friend class LockedBin;
@@ -55,6 +57,8 @@ class Segments {
   uint32_t RoughAge(const Item& item) const {
     return (clocks_.Now(Segment::kHot) - item.stamp()) & kStampMask;
   }
+  Segment PlaceRefill(const Item& item, uint64_t hash, Tick expiry);
+  void RecordRewriteInCold(const Item& old, Tick expiry);
   void RecordFirstHit(Item& item);
   void BumpInFlatList(Item& item);
   void MoveToHot(Item& item);

@@ -31,7 +31,7 @@ struct alignas(kCacheLineSize) Bin {
       ChunkPool::Tallies tallies, PagePool::Urgency urgency = PagePool::Urgency::kOrdinary)
       : id(bin_id),
         class_id(of_class),
-        size_weight(static_cast<float>(EvictionPolicy::SizeWeight(geometry.chunk_size(class_id)))),
+        size_weight(EvictionPolicy::SizeWeight(geometry.chunk_size(class_id))),
         chunks(pages, id, geometry.chunk_size(class_id), geometry.chunks_per_page(class_id),
                tallies, urgency),
         lru(pages.arena(), geometry.chunk_size(class_id)) {}

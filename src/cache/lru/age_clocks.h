@@ -12,6 +12,7 @@
 namespace larder {
 
 inline constexpr uint32_t kStampsPerFill = 1024;
+inline float InFills(uint32_t stamps) { return static_cast<float>(stamps) / kStampsPerFill; }
 
 // The clocks that stamp items as they enter a list, and so make the lists of all bins comparable.
 //

@@ -12,7 +12,7 @@ constexpr double kMostColdShare = 0.95;
 
 // At 0 the cache would miss the fewest bytes, and at 1 the fewest requests. On very mixed sizes
 // this is where it misses less than memcached by both counts.
-constexpr double kSizeExponent = 0.45;
+constexpr float kSizeExponent = 0.45F;
 
 // A miss of a key that a segment has only just evicted shows what a little more memory would gain
 // it, and moves the shares by several times the item's size. One further back moves them a little,
@@ -28,11 +28,24 @@ constexpr double kLargestSizeCounted = 1.0 / 512;
 // An original that is first read this close to the end of its life has nearly been lost.
 constexpr double kLateShareOfLife = 0.9;
 
+// Refills of a kind that is often rewritten are taken for originals. A few still go to cold, to
+// show whether that is still so.
+constexpr uint64_t kKeysPerTrial = 32;
+constexpr double kDuplicateRefillAge = 0.001;
+
 }  // namespace
 
 void EvictionPolicy::SetCapacity(uint64_t bytes) {
   capacity_ = static_cast<double>(std::max<uint64_t>(bytes, 1));
   evictions_.SetCapacity(bytes);
+}
+
+Segment EvictionPolicy::PlaceRefill(uint64_t hash, ItemKind kind, bool evicted_lately) {
+  const bool trial = (hash >> 40) % kKeysPerTrial == 0;
+  if (!trial && rewritten_.Contains(kind)) return Segment::kHot;
+  if (evicted_lately) return Segment::kWarm;
+  rewritten_.CountRefill(kind);
+  return Segment::kCold;
 }
 
 Segment EvictionPolicy::ChooseSegment(const Queues& queues) const {
@@ -52,8 +65,8 @@ Segment EvictionPolicy::ChooseSegment(const Queues& queues) const {
   return cold_is_due ? Segment::kCold : Segment::kWarm;
 }
 
-double EvictionPolicy::SizeWeight(size_t bytes) {
-  return std::pow(static_cast<double>(bytes), kSizeExponent);
+float EvictionPolicy::SizeWeight(size_t bytes) {
+  return std::pow(static_cast<float>(bytes), kSizeExponent);
 }
 
 void EvictionPolicy::OnMiss(uint64_t hash, Tick now) {
@@ -62,6 +75,11 @@ void EvictionPolicy::OnMiss(uint64_t hash, Tick now) {
   if (!match || match->distance > kFarDistance) return;
   const double gain = match->distance <= kNearDistance ? kNearGain : kFarGain;
   Favour(match->segment, gain * std::min(match->size, kLargestSizeCounted));
+}
+
+// A second store at once comes from another client that had the same miss.
+void EvictionPolicy::OnRewriteInCold(ItemKind kind, double age) {
+  if (age >= kDuplicateRefillAge) rewritten_.CountRewrite(kind);
 }
 
 void EvictionPolicy::OnFirstReadInHot(double age, size_t bytes) {

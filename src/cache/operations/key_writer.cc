@@ -7,12 +7,6 @@
 #include "larder/base/inlining.h"
 
 namespace larder {
-namespace {
-
-// A client has been told to fetch the value anew, so the next store is no original.
-bool AwaitsRefill(const Item& item) { return item.marks().win_sent; }
-
-}  // namespace
 
 void KeyWriter::PrepareFor(uint32_t flags, size_t value_size) {
   if (!engine_.allocator.must_evict() || !engine_.index.SeemsToLack(key_.hash)) return;
@@ -64,7 +58,7 @@ bool KeyWriter::TryOverwrite(LockedChain& chain, const Contents& contents) const
   }
   chain.Resize(contents.flags, shape_.value_size);
   CopyBytes(contents.value.bytes, item.first_value_part().data());
-  if (!AwaitsRefill(item)) engine_.segments.Renew(item);
+  engine_.segments.Renew(item, contents.expiry);
   if (contents.shows_use) item.MarkInUse();
   Describe(chain, item, contents);
   chain.ChangeExpiry(item, contents.expiry);
@@ -73,18 +67,13 @@ bool KeyWriter::TryOverwrite(LockedChain& chain, const Contents& contents) const
 
 // Gives a new item its hits, and returns the segment that it deserves.
 Segment KeyWriter::Place(Item& item, const Item* old, const Contents& contents) const {
-  Segment segment = Segment::kHot;
-  item.set_hits(0);
   if (contents.segment) {
-    segment = *contents.segment;
-  } else if (old == nullptr) {
-    segment = engine_.segments.Place(key_.hash);
-  } else if (const Segment from = old->segment(); AwaitsRefill(*old) && !IsSetApart(from)) {
-    segment = from;
-    item.set_hits(old->hits());
-  } else {
-    item.set_hits(EvictionPolicy::HitsAfterRewrite(from, old->hits()));
+    item.set_hits(0);
+    return *contents.segment;
   }
+  const Segment segment = old != nullptr
+                              ? engine_.segments.PlaceRewrite(item, *old, contents.expiry)
+                              : engine_.segments.Place(item, key_.hash, contents.expiry);
   if (contents.shows_use) item.MarkInUse();
   return segment;
 }

@@ -12,13 +12,6 @@ constexpr float kOwnTolerance = 0.7F;
 constexpr float kDonorTolerance = 0.5F;
 constexpr float kHotTolerance = 0.94F;
 
-// Being small no longer helps at this age, or in a list that nothing has entered for so long. So
-// dead small items cannot keep large ones out, and no list in use spans more than its stamps can.
-constexpr uint32_t kOverdueAge = 3 * kStampsPerFill;
-constexpr uint32_t kAbandonedAfter = kStampsPerFill / 2;
-static_assert(kOverdueAge < kStampMask / 2);
-constexpr float kOverdueWeight = 1000;
-
 // Bins with few originals keep them for good, up to this part of the memory in all. So does
 // memcached, in which a class that needs no room evicts nothing.
 constexpr size_t kHotAllowancesPerFill = 32;
@@ -46,9 +39,7 @@ class EvictionPlanner::Candidates {
 
   size_t bytes() const { return bytes_; }
   std::span<const Candidate> best() const { return {best_.data(), count_}; }
-  EvictionPolicy::Queue AsQueue() const {
-    return {bytes_, static_cast<double>(best_[0].age) / kStampsPerFill};
-  }
+  EvictionPolicy::Queue AsQueue() const { return {bytes_, InFills(best_[0].age)}; }
 
  private:
   size_t bytes_ = 0;
@@ -73,14 +64,10 @@ struct EvictionPlanner::Survey {
 };
 
 float EvictionScore(const Bin& bin, const Item& item, uint32_t now) {
-  const uint32_t age = bin.lru.Age(item, now);
-  const auto stamps = static_cast<float>(age);
-  if (item.segment() != Segment::kCold && item.segment() != Segment::kWarm) return stamps;
-  if (age >= kOverdueAge || bin.lru.IdleTime(item.segment(), now) >= kAbandonedAfter) {
-    return stamps * kOverdueWeight;
-  }
-  if (!item.large()) return stamps * bin.size_weight;
-  return stamps * static_cast<float>(EvictionPolicy::SizeWeight(item.shape().size()));
+  const Segment segment = item.segment();
+  return EvictionPolicy::Score(
+      segment, InFills(bin.lru.Age(item, now)), InFills(bin.lru.IdleTime(segment, now)),
+      item.large() ? EvictionPolicy::SizeWeight(item.shape().size()) : bin.size_weight);
 }
 
 EvictionPlan EvictionPlanner::Next(const Report& report, Tick now) {

@@ -58,6 +58,13 @@ TEST_P(TrafficTest, SessionsThatBeginWithAMissAreKept) {
   EXPECT_LT(traffic_.Sessions({.asks_first = true}), 0.005);
 }
 
+TEST_P(TrafficTest, AFewSuchSessionsAmongManyPagesAreKeptToo) {
+  traffic_.Pages(8);
+  const Traffic::SessionOptions options{
+      .mean_gap = 0.015, .pages_per_session = 12, .asks_first = true};
+  EXPECT_LT(traffic_.Sessions(options), 0.005);
+}
+
 TEST_P(TrafficTest, AFeedMissesAboutAsOftenAsInLru) {
   Settle();
   EXPECT_LT(traffic_.Feed(0.3), 1.1 * lru_traffic_.Feed(0.3));
