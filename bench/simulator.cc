@@ -23,7 +23,7 @@ constexpr int kExitUsage = 64;
 class PolicyTarget final : public TrafficTarget {
  public:
   explicit PolicyTarget(size_t capacity) : cache_(capacity / kSmallestItem) {
-    cache_.SetCapacity(capacity);
+    cache_.SetCapacity(MiniCache::CapacityWithin(capacity));
   }
 
   bool Get(uint64_t key) override { return cache_.Read(Hash(key), /*real_hit=*/true).has_value(); }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "larder/cache/config.h"
+
 namespace larder {
 namespace {
 
@@ -12,6 +14,7 @@ constexpr size_t kMostPolicySlots = 8192;
 constexpr size_t kHeaderBytes = 32;
 constexpr size_t kChunkSlackPercent = 4;
 constexpr size_t kIndexBytes = 12;
+constexpr uint64_t kEmptyIndexBytes = sizeof(uint64_t) << CacheConfig::kDefaultHashPower;
 
 }  // namespace
 
@@ -23,6 +26,10 @@ MiniCache::MiniCache(size_t slots)
 uint32_t MiniCache::Footprint(size_t key_size, size_t value_size) {
   const size_t item = kHeaderBytes + key_size + value_size;
   return static_cast<uint32_t>(item + item * kChunkSlackPercent / 100 + kIndexBytes);
+}
+
+uint64_t MiniCache::CapacityWithin(uint64_t limit) {
+  return limit - std::min(kEmptyIndexBytes, limit / 2);
 }
 
 void MiniCache::SetCapacity(uint64_t bytes) {

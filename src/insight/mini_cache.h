@@ -28,6 +28,9 @@ class MiniCache {
   // How much of -m an item takes, with its header, its chunk's slack and its share of the index.
   static uint32_t Footprint(size_t key_size, size_t value_size);
 
+  // What a memory limit leaves for footprints: even an empty index takes some of it.
+  static uint64_t CapacityWithin(uint64_t limit);
+
   void SetCapacity(uint64_t bytes);
 
   // What was known of the item before the read, if it is there.

@@ -169,9 +169,10 @@ void SizingModel::Narrow() {
 }
 
 void SizingModel::FitCapacities() {
-  const double sampled_limit = static_cast<double>(memory_limit_) * ShareUpTo(last_ticket_);
   for (Size& size : sizes_) {
-    size.cache.SetCapacity(static_cast<uint64_t>(sampled_limit * size.scale));
+    const auto limit = static_cast<uint64_t>(static_cast<double>(memory_limit_) * size.scale);
+    const auto capacity = static_cast<double>(MiniCache::CapacityWithin(limit));
+    size.cache.SetCapacity(static_cast<uint64_t>(capacity * ShareUpTo(last_ticket_)));
   }
 }
 

@@ -16,7 +16,9 @@ constexpr size_t kSizingValueSize = 500;
 // A cache of full size, with a client that stores what it misses.
 class LookAsideCache {
  public:
-  explicit LookAsideCache(size_t megabytes) { cache_.SetCapacity(megabytes * kMiB); }
+  explicit LookAsideCache(size_t megabytes) {
+    cache_.SetCapacity(MiniCache::CapacityWithin(megabytes * kMiB));
+  }
 
   bool Get(uint64_t hash) {
     const bool hit = cache_.Read(hash, true).has_value();

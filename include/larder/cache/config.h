@@ -61,7 +61,8 @@ struct CacheConfig {
   bool compresses = false;
 
   // The index starts with 2^hash_power slots.
-  int hash_power = 16;
+  static constexpr int kDefaultHashPower = 16;
+  int hash_power = kDefaultHashPower;
   bool index_grows = true;
   size_t slots_per_growth_step = 512;
 

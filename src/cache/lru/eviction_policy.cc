@@ -12,7 +12,7 @@ constexpr double kMostColdShare = 0.95;
 
 // At 0 the cache would miss the fewest bytes, and at 1 the fewest requests. On very mixed sizes
 // this is where it misses less than memcached by both counts.
-constexpr float kSizeExponent = 0.45F;
+constexpr float kSizeExponent = 0.5F;
 
 // A miss of a key that a segment has only just evicted shows what a little more memory would gain
 // it, and moves the shares by several times the item's size. One further back moves them a little,
