@@ -77,12 +77,11 @@ void SizingModel::Read(uint64_t hash, bool real_hit, uint32_t footprint, Nanosec
   }
 }
 
-void SizingModel::Write(uint64_t hash, uint32_t footprint, std::optional<int64_t> ttl,
-                        Nanoseconds now) {
+void SizingModel::Write(std::string_view key, uint64_t hash, uint32_t footprint,
+                        std::optional<int64_t> ttl, Nanoseconds now) {
   if (!Admit(hash, now)) return;
   const std::optional<MiniTime> expiry = ExpiryAfter(ttl, now);
-  // Keys are not at hand here, so their TTLs alone tell the kinds apart.
-  const ItemKind kind = KindOf({}, static_cast<Tick>(ttl.value_or(0)) * kTicksPerSecond, kLongAgo);
+  const ItemKind kind = KindOf(key, static_cast<Tick>(ttl.value_or(0)) * kTicksPerSecond, kLongAgo);
   for (Size& size : sizes_) Store(size.cache, hash, footprint, expiry, kind);
 }
 

@@ -16,6 +16,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <string_view>
 
 #include "insight/mini_cache.h"
 #include "larder/base/clock.h"
@@ -35,7 +36,8 @@ class SizingModel {
 
   // Every request for the keys up to last_ticket(). Other keys are ignored.
   void Read(uint64_t hash, bool real_hit, uint32_t footprint, Nanoseconds now);
-  void Write(uint64_t hash, uint32_t footprint, std::optional<int64_t> ttl, Nanoseconds now);
+  void Write(std::string_view key, uint64_t hash, uint32_t footprint, std::optional<int64_t> ttl,
+             Nanoseconds now);
   void Touch(uint64_t hash, std::optional<int64_t> ttl, Nanoseconds now);
   void Delete(uint64_t hash, Nanoseconds now);
 

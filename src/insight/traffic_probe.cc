@@ -27,10 +27,10 @@ void TrafficProbe::Count(std::string_view key, uint64_t hash, size_t value_size)
   last_ticket_ = models.sizing.last_ticket();
 }
 
-void TrafficProbe::Simulate(Access access, size_t key_size, uint64_t hash, size_t value_size,
+void TrafficProbe::Simulate(Access access, std::string_view key, uint64_t hash, size_t value_size,
                             int64_t ttl) {
   const Nanoseconds now = insight_.clock_.Elapsed();
-  uint32_t footprint = MiniCache::Footprint(key_size, value_size);
+  uint32_t footprint = MiniCache::Footprint(key.size(), value_size);
   if (insight_.item_remainder_) {
     footprint = static_cast<uint32_t>(std::ceil(footprint * insight_.item_remainder_()));
   }
@@ -44,7 +44,7 @@ void TrafficProbe::Simulate(Access access, size_t key_size, uint64_t hash, size_
       models.sizing.Read(hash, access == Access::kHit, footprint, now);
       break;
     case Access::kWrite:
-      models.sizing.Write(hash, footprint, new_ttl, now);
+      models.sizing.Write(key, hash, footprint, new_ttl, now);
       break;
     case Access::kDelete:
       models.sizing.Delete(hash, now);

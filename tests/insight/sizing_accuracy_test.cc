@@ -5,7 +5,6 @@
 #include <chrono>
 #include <functional>
 #include <string>
-#include <string_view>
 
 #include "tests/insight/simulated_server.h"
 #include "tests/support/traffic_targets.h"
@@ -27,16 +26,17 @@ class WatchedCache final : public TrafficTarget {
     const bool hit = cache_.Get(key);
     ++(hit ? hits_ : misses_);
     clock_.Advance(std::chrono::microseconds(200));
-    if (watches_) probe_.OnRead(kKey, HashOfKeyNumber(key), hit, hit ? Traffic::kValueSize : 0);
+    if (watches_)
+      probe_.OnRead(std::to_string(key), HashOfKeyNumber(key), hit, hit ? Traffic::kValueSize : 0);
     return hit;
   }
   void Set(uint64_t key, size_t value_size) override {
     cache_.Set(key, value_size);
-    if (watches_) probe_.OnWrite(kKey, HashOfKeyNumber(key), value_size, 0);
+    if (watches_) probe_.OnWrite(std::to_string(key), HashOfKeyNumber(key), value_size, 0);
   }
   void Delete(uint64_t key) override {
     cache_.Delete(key);
-    if (watches_) probe_.OnDelete(kKey, HashOfKeyNumber(key));
+    if (watches_) probe_.OnDelete(std::to_string(key), HashOfKeyNumber(key));
   }
 
   double hit_ratio() const { return hits_ / (hits_ + misses_); }
@@ -45,8 +45,6 @@ class WatchedCache final : public TrafficTarget {
   }
 
  private:
-  static constexpr std::string_view kKey = "ten digits";
-
   EngineTarget cache_;
   FakeClock clock_;
   TrafficInsight insight_;

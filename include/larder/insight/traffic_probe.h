@@ -53,7 +53,7 @@ class TrafficProbe {
   // A retrieval, reported by OnRead(), also set a new TTL.
   void OnNewTtl(uint64_t hash, int64_t ttl_seconds) {
     if (IsSimulated(hash)) [[unlikely]]
-      Simulate(Access::kTouch, 0, hash, 0, ttl_seconds);
+      Simulate(Access::kTouch, {}, hash, 0, ttl_seconds);
   }
 
   // Ask once before each batch of requests. If true, time the batch and call RecordLatency().
@@ -75,14 +75,14 @@ class TrafficProbe {
     if (key_pacer_.Due()) [[unlikely]]
       Count(key, hash, value_size);
     if (IsSimulated(hash)) [[unlikely]]
-      Simulate(access, key.size(), hash, value_size, ttl);
+      Simulate(access, key, hash, value_size, ttl);
   }
   bool IsSimulated(uint64_t hash) const { return static_cast<uint32_t>(hash) <= last_ticket_; }
 
   // Takes a sample of the requests, in which a key appears as often as it is used.
   void Count(std::string_view key, uint64_t hash, size_t value_size);
   // Takes every request for a sample of the keys.
-  void Simulate(Access access, size_t key_size, uint64_t hash, size_t value_size, int64_t ttl);
+  void Simulate(Access access, std::string_view key, uint64_t hash, size_t value_size, int64_t ttl);
 
   uint32_t last_ticket_ = UINT32_MAX;  // A copy of the sizing sample's bound, renewed by Count().
   uint32_t reads_ = 0;                 // Since Count() last passed them on.

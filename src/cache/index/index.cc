@@ -183,6 +183,8 @@ size_t Index::resident_bytes() const {
   if ((progress & (kGrowing | kShrinking)) != 0) {
     // Each chain below the cursor is two.
     buckets += (progress & kCursorMask) + tables_[bits + 1]->overflow_used();
+    // At the cursor, each table has a huge page that is only partly in use.
+    if (tables_[bits]->chain_count() > kChainsPerHugePage) buckets += 2 * kChainsPerHugePage;
   }
   return buckets * sizeof(Bucket);
 }

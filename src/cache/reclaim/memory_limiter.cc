@@ -1,7 +1,6 @@
 #include "cache/reclaim/memory_limiter.h"
 
 #include <algorithm>
-#include <mutex>
 
 #include "larder/base/inlining.h"
 
@@ -9,7 +8,8 @@ namespace larder {
 namespace {
 
 constexpr size_t kExcessNeedingHelp = kMiB;
-constexpr int kStepsPerHelp = 3;
+constexpr int kStepsPerHelp = 4;
+constexpr int kAttemptsPerPage = 4;
 
 }  // namespace
 
@@ -20,9 +20,8 @@ bool MemoryLimiter::Step() {
 
 OUT_OF_LINE void MemoryLimiter::Help() {
   const size_t tolerated = kExcessNeedingHelp / slabs_.geometry().page_size();
-  if (slabs_.pages().high_water() <= budget_.PagesWithinLimit() + tolerated) return;
-  if (!state_.mutex.TryLock()) return;
-  const LockGuard guard(state_.mutex, std::adopt_lock);
+  if (slabs_.pages().in_use() <= budget_.PagesWithinLimit() + tolerated) return;
+  const LockGuard guard(state_.mutex);
   for (int step = 0; step < kStepsPerHelp && StepLocked(); ++step) {
   }
 }
@@ -31,9 +30,10 @@ bool MemoryLimiter::StepLocked() {
   PagePool& pages = slabs_.pages();
   const size_t target = budget_.PagesWithinLimit();
   if (target > pages.limit() || pages.high_water() <= target) pages.SetLimit(target);
-  if (pages.high_water() <= target || thread_.now() < state_.no_pass_before) return false;
+  if (pages.high_water() <= target) return false;
 
   if (state_.cursor <= target || state_.cursor > pages.high_water()) {
+    if (thread_.now() < state_.no_pass_before) return false;
     state_.cursor = pages.high_water();
   }
   const auto page = static_cast<PageId>(state_.cursor - 1);
@@ -42,12 +42,16 @@ bool MemoryLimiter::StepLocked() {
   if (in_use && pages.available() == 0 && allocator_.MakeRoomForPage() && pages.available() == 0) {
     return true;
   }
-  if (mover_.VacatePage(page)) pages.Release(page);
-
-  // What a transfer or the ban on evictions holds is left for a later pass.
-  if (--state_.cursor == target && pages.high_water() > target) {
+  if (mover_.VacatePage(page)) {
+    pages.Release(page);
+  } else if (++state_.failures < kAttemptsPerPage) {
+    return true;  // A writer may have taken the room that was made for its items.
+  } else if (state_.no_pass_before <= thread_.now()) {
+    // What a transfer or the ban on evictions holds is left for a later pass.
     state_.no_pass_before = thread_.now() + kTicksPerSecond;
   }
+  state_.failures = 0;
+  --state_.cursor;
   return true;
 }
 

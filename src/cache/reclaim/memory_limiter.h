@@ -5,7 +5,7 @@
 
 #include "cache/core/memory_budget.h"
 #include "cache/reclaim/allocator.h"
-#include "larder/base/mutex.h"
+#include "larder/base/fair_mutex.h"
 
 namespace larder {
 
@@ -16,8 +16,9 @@ class MemoryLimiter {
  public:
   // What all threads' limiters have in common. Whoever holds the mutex may set the pool's limit.
   struct State {
-    Mutex mutex;
+    FairMutex mutex;  // Or a writer could wait for the whole of a long shrinking.
     size_t cursor GUARDED_BY(mutex) = 0;  // The pages from here up have been tried in this pass.
+    int failures GUARDED_BY(mutex) = 0;   // With the page below the cursor.
     Tick no_pass_before GUARDED_BY(mutex) = kLongAgo;
   };
 
