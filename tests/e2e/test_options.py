@@ -83,10 +83,14 @@ def test_a_fixture_finds_its_line_near_the_top_of_the_log(start_larder):
 
 
 @pytest.mark.parametrize("flags", ["-f 1.25", "-f 1.07 -n 20", "-f 2", "-o slab_sizes=100-999"])
-def test_slab_options_give_memcacheds_classes(start_larder, start_memcached, flags):
-    ours, theirs = (start("-vv", *flags.split()) for start in (start_larder, start_memcached))
+@pytest.mark.parametrize("megabytes, columns", [("1024", ".*"), ("64", r".* chunk size +\d+")])
+def test_slab_options_give_memcacheds_classes(
+        start_larder, start_memcached, flags, megabytes, columns):
+    """A small cache has smaller pages, and so fewer chunks in each."""
+    ours, theirs = (start("-vv", "-m", megabytes, *flags.split())
+                    for start in (start_larder, start_memcached))
     assert ours.stop() == 0
-    table = re.compile(r"^slab class .*", re.MULTILINE)
+    table = re.compile("^slab class " + columns, re.MULTILINE)
     assert table.findall(ours.log) == table.findall(theirs.log) != []
 
 
