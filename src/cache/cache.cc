@@ -6,6 +6,7 @@
 
 #include "cache/background/compressor.h"
 #include "cache/background/crawler.h"
+#include "cache/background/flash_compactor.h"
 #include "cache/background/maintainer.h"
 #include "cache/engine/audit.h"
 #include "cache/engine/engine.h"
@@ -72,12 +73,16 @@ struct Cache::Background {
   Mutex maintainer_mutex;
   Mutex crawler_mutex;
   Mutex compressor_mutex;
+  Mutex compactor_mutex;
   Maintainer maintainer GUARDED_BY(maintainer_mutex);
   Crawler crawler;
-  std::optional<Compressor> compressor GUARDED_BY(compressor_mutex);  // Made at its first step.
+  std::optional<Compressor> compressor GUARDED_BY(compressor_mutex);    // Made at its first step.
+  std::optional<FlashCompactor> compactor GUARDED_BY(compactor_mutex);  // Likewise.
+  Alarm compactor_alarm;
   std::optional<BackgroundThread> maintainer_thread;
   std::optional<BackgroundThread> crawler_thread;
   std::optional<BackgroundThread> compressor_thread;
+  std::optional<BackgroundThread> compactor_thread;
 };
 
 Result<std::unique_ptr<Cache>> Cache::Create(const CacheConfig& config, const Clock& clock,
@@ -110,6 +115,9 @@ void Cache::StartBackgroundThreads() {
   background_->crawler_thread.emplace("lru-crawler", engine_->crawler_alarm,
                                       [this] { return StepCrawler(); });
   if (config().compresses) StartCompressorThread();
+  if (config().flash == nullptr) return;
+  background_->compactor_thread.emplace("flash-compactor", background_->compactor_alarm,
+                                        [this] { return StepFlashCompactor(); });
 }
 
 void Cache::StartCompressorThread() {
@@ -121,6 +129,7 @@ void Cache::StopBackgroundThreads() {
   background_->maintainer_thread.reset();
   background_->crawler_thread.reset();
   background_->compressor_thread.reset();
+  background_->compactor_thread.reset();
 }
 
 Nanoseconds Cache::StepMaintainer() {
@@ -131,6 +140,13 @@ Nanoseconds Cache::StepMaintainer() {
 Nanoseconds Cache::StepCrawler() {
   const LockGuard guard(background_->crawler_mutex);
   return background_->crawler.Step();
+}
+
+Nanoseconds Cache::StepFlashCompactor() {
+  const LockGuard guard(background_->compactor_mutex);
+  std::optional<FlashCompactor>& compactor = background_->compactor;
+  if (!compactor) compactor.emplace(*this, *config().flash);
+  return compactor->Step();
 }
 
 Nanoseconds Cache::StepCompressor() {
@@ -265,6 +281,7 @@ std::string Cache::SaveDictionaries() {
 void Cache::Export(FunctionRef<bool(const ItemView&)> visit) {
   const LockGuard no_maintainer(background_->maintainer_mutex);
   const LockGuard no_crawler(background_->crawler_mutex);
+  const LockGuard no_compactor(background_->compactor_mutex);
   const LockGuard no_compressor(background_->compressor_mutex);
   ThreadEngine own(*engine_);
   while (own.sweeper.SweepFlushed(CacheCounter::kReclaimedForRoom)) {
@@ -275,6 +292,7 @@ void Cache::Export(FunctionRef<bool(const ItemView&)> visit) {
 std::vector<std::string> Cache::Audit() {
   const LockGuard no_maintainer(background_->maintainer_mutex);
   const LockGuard no_crawler(background_->crawler_mutex);
+  const LockGuard no_compactor(background_->compactor_mutex);
   const LockGuard no_compressor(background_->compressor_mutex);
   return AuditEngine(*engine_);
 }

@@ -58,6 +58,7 @@ class Cache {
   Nanoseconds StepMaintainer();
   Nanoseconds StepCrawler();
   Nanoseconds StepCompressor();
+  Nanoseconds StepFlashCompactor();  // Only with a flash log.
 
   // From `when` on, everything stored before then is gone. Replaces a flush that is still pending.
   void FlushAt(Tick when);

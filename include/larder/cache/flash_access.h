@@ -48,6 +48,14 @@ class FlashAccess {
   FlashOutcome Find(const HashedKey& key, std::span<const FlashRecord> records,
                     const FlashRecord*& found);
 
+  // Shows up to `count` of the items that have been on flash longest, under one of the cache's
+  // locks.
+  void VisitOldest(size_t count, FunctionRef<void(std::string_view key, FlashLocation)> visit);
+
+  // Appends the key's record to the log again, so that it outlives its page. Removes the item if
+  // the record is unsound. False if the log has refused it.
+  bool Rewrite(const HashedKey& key, const FlashRecord& record);
+
   // Makes a stub just as Cache::Export showed it, if the log still holds its record.
   void Restore(const HashedKey& key, const ItemAttributes& attributes, std::string_view stub_value);
 
@@ -59,7 +67,6 @@ class FlashAccess {
 
  private:
   void Recall(const HashedKey& key, uint32_t flags, const FlashRecord& record);
-  void Rewrite(const HashedKey& key, const FlashRecord& record);
   bool IsDrawnForRecall();
 
   const Accessor& accessor_;

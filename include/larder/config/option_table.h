@@ -205,13 +205,13 @@
   X(uint32_t, ext_low_ttl, 0, kExtended, Integer(0, UINT32_MAX),                                   \
     "Items of all TTLs share the pages of a flash file")                                           \
   X(uint32_t, ext_compact_under, 0, kExtended, Integer(0, UINT32_MAX),                             \
-    "Flash pages are not compacted; items that are read are written again")                        \
+    "Compaction starts when a sixteenth of the flash pages is left free")                          \
   X(uint32_t, ext_drop_under, 0, kExtended, Integer(0, UINT32_MAX),                                \
     "The oldest flash page is dropped when none is free")                                          \
   X(double, ext_max_frag, 0.8, kExtended, RealFrom(0, 100),                                        \
-    "Flash pages are not compacted")                                                               \
+    "Compaction goes by how much of the whole flash log is alive")                                 \
   X(bool, ext_drop_unread, false, kExtended, Switch(),                                             \
-    "Unread items always go with their flash page")                                                \
+    "Compaction keeps unread items too")                                                           \
   X(uint32_t, ext_max_sleep, 1'000'000, kExtended, Integer(0, UINT32_MAX),                         \
     "Items move to flash when room is needed, not when a thread wakes")                            \
   X(bool, chunked_items, true, kExtended, Switch(),                                                \

@@ -40,7 +40,7 @@ void Stubs::Redirect(Item& stub, FlashLocation location) {
   bin.lru.MoveToNewest(stub, kStubSegment, 0);
 }
 
-OUT_OF_LINE Bin* Stubs::EvictOldest() {
+Bin* Stubs::OldestBin() const {
   Bin* oldest_bin = nullptr;
   FlashLocation oldest;
   for (const auto& bin : slabs_.stub_bins()) {
@@ -51,6 +51,21 @@ OUT_OF_LINE Bin* Stubs::EvictOldest() {
     oldest_bin = bin.get();
     oldest = stub->flash_location();
   }
+  return oldest_bin;
+}
+
+void Stubs::VisitOldest(size_t count, FunctionRef<void(std::string_view, FlashLocation)> visit) {
+  Bin* const bin = OldestBin();
+  if (bin == nullptr) return;
+  const LockGuard guard(bin->lock);
+  const Item* stub = bin->lru.oldest(kStubSegment);
+  for (; stub != nullptr && count > 0; stub = bin->lru.Newer(*stub), --count) {
+    visit(stub->key(), stub->flash_location());
+  }
+}
+
+OUT_OF_LINE Bin* Stubs::EvictOldest() {
+  Bin* const oldest_bin = OldestBin();
   if (oldest_bin == nullptr) return nullptr;
   for (int count = 0; count < kStubsPerEviction && RemoveOldest(*oldest_bin, Which::kAny);) ++count;
   return oldest_bin;

@@ -42,6 +42,9 @@ class Stubs {
   // Points a stub, whose key is locked, at a newer copy of its record.
   void Redirect(Item& stub, FlashLocation location);
 
+  // Shows the oldest stubs of the bin that has the oldest of all.
+  void VisitOldest(size_t count, FunctionRef<void(std::string_view key, FlashLocation)> visit);
+
   // Evicts a few of the oldest stubs. Returns their bin, or null if there are none.
   Bin* EvictOldest();
 
@@ -54,6 +57,7 @@ class Stubs {
  private:
   enum class Which : bool { kLostOnly, kAny };
 
+  Bin* OldestBin() const;
   bool RemoveOldest(Bin& bin, Which which);
 
   ThreadContext& thread_;

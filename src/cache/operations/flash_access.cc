@@ -86,7 +86,8 @@ FlashOutcome FlashAccess::Fetch(const HashedKey& key, const FetchOptions& option
   if (record == nullptr || !read_before) return FlashOutcome::kDone;
   if (read_lately && IsDrawnForRecall()) {
     Recall(key, flags, *record);
-  } else if (engine_.flash_policy.IsAboutToGo(record->location)) {
+  } else if (engine_.flash_policy.IsAboutToGo(record->location) &&
+             !engine_.config.flash->congested()) {
     Rewrite(key, *record);
   }
   return FlashOutcome::kDone;
@@ -126,19 +127,29 @@ void FlashAccess::Recall(const HashedKey& key, uint32_t flags, const FlashRecord
   engine_.thread.Count(kNoClass, CacheCounter::kRecalledFromFlash);
 }
 
-// The value is at hand, so keeping what is in use takes no reading of pages that are about to go.
-void FlashAccess::Rewrite(const HashedKey& key, const FlashRecord& record) {
+void FlashAccess::VisitOldest(size_t count,
+                              FunctionRef<void(std::string_view, FlashLocation)> visit) {
+  engine_.stubs.SweepLost();
+  engine_.stubs.VisitOldest(count, visit);
+}
+
+bool FlashAccess::Rewrite(const HashedKey& key, const FlashRecord& record) {
+  {
+    LockedChain chain(engine_.store, key);
+    const FlashRecord* sound = nullptr;
+    if (FindRecord(chain, {&record, 1}, sound) != FlashOutcome::kDone) return true;
+  }
   FlashLog& log = *engine_.config.flash;
-  if (log.congested()) return;
   const std::optional<FlashLocation> location =
       log.Append(key.text, record.value.size(), [&](char* out) { CopyBytes(record.value, out); });
-  if (!location) return;
+  if (!location) return false;
   const LockedChain chain(engine_.store, key);
   Item* const stub = StubIn(chain, record.location);
   log.Release(stub != nullptr ? record.location : *location);
-  if (stub == nullptr) return;
+  if (stub == nullptr) return true;
   engine_.stubs.Redirect(*stub, *location);
   engine_.thread.Count(kNoClass, CacheCounter::kRewrittenOnFlash);
+  return true;
 }
 
 bool FlashAccess::IsDrawnForRecall() {

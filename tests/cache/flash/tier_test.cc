@@ -184,6 +184,27 @@ TEST(FlashTier, AnItemThatIsReadOutlivesItsPage) {
   EXPECT_LT(tier.cache.Count(kRewrittenOnFlash), 6);
 }
 
+TEST(FlashTier, ALogOfMostlyDeadRecordsIsCompacted) {
+  TieredCache tier(8);
+  const auto compact = [&] {
+    while (tier.cache->StepFlashCompactor() == Nanoseconds::zero()) {
+    }
+  };
+  for (size_t round = 0; round < 100; ++round) {
+    tier.Set(KeyName("lasting", round), Noise(round, 4000));
+    tier.Fill("passing", 20, 4000);
+    tier.MoveAll();
+    compact();
+  }
+  EXPECT_EQ(tier.Kept("lasting", 0, 100), 100);
+  EXPECT_LT(tier.cache.Count(kRewrittenOnFlash), 2000);
+
+  tier.Fill("dense", 1000, 4000);
+  const uint64_t rewritten = tier.cache.Count(kRewrittenOnFlash);
+  compact();
+  EXPECT_EQ(tier.cache.Count(kRewrittenOnFlash), rewritten);
+}
+
 TEST(FlashTier, OnlyRepeatedReadsBringAnItemBack) {
   TieredCache tier(4, {.tuning = {.flash_recall_rate = 1}});
   tier.Set("jam", Noise(1, 30'000));
