@@ -4,10 +4,11 @@ import json
 import os
 import re
 import shutil
+import socket
 
 import pytest
 
-from support import SOURCE_DIR, Op, Status, wait_until
+from support import PATIENCE, SOURCE_DIR, Op, Status, wait_until
 from support.tls import Authority
 from support.values import await_compressed, document, record, teach
 from support.web import http_get, start_monitored
@@ -70,6 +71,20 @@ def test_large_values_are_expanded_over_tls(start_larder, tmp_path):
         assert client.read_values() == DOCUMENTS
 
 
+def test_large_values_are_expanded_into_datagrams(start_larder):
+    server = start_larder("--compression", "-U", "-1")
+    stock(server.connect())
+    with socket.socket(type=socket.SOCK_DGRAM) as link:
+        link.settimeout(PATIENCE)
+        link.connect(("127.0.0.1", server.ports("UDP INET")[0]))
+        link.send(b"\0\1\0\0\0\1\0\0get size8193\r\n")
+        datagrams = [link.recv(2000)]
+        while len(datagrams) < datagrams[0][5]:
+            datagrams.append(link.recv(2000))
+    reply = b"".join(datagram[8:] for datagram in sorted(datagrams))
+    assert reply == b"VALUE size8193 5 8193\r\n%b\r\nEND\r\n" % DOCUMENTS["size8193"]
+
+
 @pytest.mark.resident_memory
 def test_clients_that_do_not_read_hold_little_memory(server, client):
     stock(client)
@@ -104,6 +119,33 @@ def test_a_full_cache_holds_more_and_comes_back_whole(start_larder, tmp_path):
         after = held(server.connect(), items)
         assert after.items() <= before.items() and len(after) >= 0.99 * len(before)
         assert server.stop() == 0
+
+
+def test_flash_holds_values_compressed_and_keeps_their_dictionary(start_larder, tmp_path):
+    flags = ["-m", "16", "-e", tmp_path / "snapshot", "--debug-commands", "-o",
+             f"ext_path={tmp_path}/flash:64m,ext_page_size=4,ext_wbuf_size=2"]
+    server = start_larder(*flags, "--compression")
+    client = server.connect()
+    items = stock(client)
+    assert client.command("debugflash") == "OK"
+    assert client.stats()["extstore_objects_used"] >= len(DOCUMENTS) / 2
+
+    # Other traffic brings another dictionary, and leaves nothing in memory that needs the first.
+    others = {f"other:{n}": record(n).swapcase()[::-1] for n in range(4000)}
+
+    def learnt_again():
+        client.set_many(others)
+        return client.stats("compression")["dictionaries_adopted"] > adopted
+
+    adopted = client.stats("compression")["dictionaries_adopted"]
+    wait_until(learnt_again, "a new dictionary")
+    assert client.command("delete_prefix lesson:").startswith("DELETED")
+    items = DOCUMENTS | others
+    assert held(client, items) == items
+    for more in ([], ["--compression"]):
+        assert server.stop() == 0
+        server = start_larder(*flags, *more)
+        assert held(server.connect(), items) == items
 
 
 def test_snapshots_load_with_compression_on_or_off(start_larder, tmp_path):

@@ -41,6 +41,7 @@ class FlashAccess {
   FlashOutcome Fetch(const HashedKey& key, const FetchOptions& options,
                      std::span<const FlashRecord> records,
                      FunctionRef<void(const ItemView&, bool won)> on_hit);
+  // The record must outlive the result.
   std::unique_ptr<OutputQueue::Generator> Stream(const ItemView& item);
 
   // Finds the record that a join or arithmetic has to be given in its options. It holds the

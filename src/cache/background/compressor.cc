@@ -76,7 +76,7 @@ bool Compressor::CompressBacklog() {
   for (size_t bytes = 0; !backlog_.empty() && bytes < kBytesPerStep; backlog_.pop_back()) {
     const uint64_t hash = backlog_.back();
     bytes += CompressChain(hash, [&](const Item& item) {
-      return item.large() && !item.compressed() && engine_.index.Hash(item.key()) == hash;
+      return !item.compressed() && engine_.index.Hash(item.key()) == hash;
     });
   }
   return !backlog_.empty();

@@ -15,6 +15,9 @@ namespace {
 // does not fall into step with the traffic.
 constexpr uint32_t kSmallValuesPerTiming = 31;
 
+// See Accessor::work.
+constexpr size_t kExpandedBytesPerUnitOfWork = 128;
+
 // Adds the time until it ends to a counter, `weight` times.
 class Stopwatch {
  public:
@@ -58,11 +61,15 @@ bool SuitsDictionary(std::string_view value) {
 class ValueCoder::Streamer final : public OutputQueue::Generator {
  public:
   Streamer(ValueCoder& coder, const ItemView& item)
-      : thread_(coder.thread_), decoder_(coder.expander_.decoder()), stored_(item) {}
+      : thread_(coder.thread_), decoder_(coder.expander_.decoder()), held_(std::in_place, item) {}
+  Streamer(ValueCoder& coder, std::string_view stored)
+      : thread_(coder.thread_),
+        decoder_(coder.expander_.decoder()),
+        blocks_(std::in_place, PartReader(stored), decoder_) {}
 
   std::string_view Next() override {
     const Stopwatch stopwatch(thread_, CompressionCounter::kExpandingNanoseconds, 1);
-    if (!blocks_) blocks_.emplace(stored_.Reader(), decoder_);
+    if (!blocks_) blocks_.emplace(held_->Reader(), decoder_);
     if (!blocks_->Next(block_)) AbortForDamagedValue();
     return block_;
   }
@@ -70,14 +77,15 @@ class ValueCoder::Streamer final : public OutputQueue::Generator {
  private:
   const ThreadContext& thread_;
   BlockDecoder& decoder_;
-  const HeldValue stored_;
-  std::optional<LargeValueExpander> blocks_;  // Made late, so as not to prolong the key's lock.
+  const std::optional<HeldValue> held_;
+  std::optional<LargeValueExpander> blocks_;  // For an item, made once its lock is let go.
   std::string block_;
 };
 
 std::optional<CompressedValue> ValueCoder::CompressNew(const ItemShape& shape,
                                                        std::string_view value) {
   if (!SuitsDictionary(value)) return std::nullopt;
+  lacked_dictionary_ = !state_.dictionaries.has_current();
   if (state_.holds_flushed()) {
     state_.alarm.Ring();
     return std::nullopt;
@@ -106,10 +114,13 @@ std::optional<std::string> ValueCoder::CompressLarge(const ItemShape& shape, Par
 
 void ValueCoder::NoteStored(uint64_t hash, size_t value_size, bool joined) {
   if (value_size < kSmallestCompressedValue || value_size > kLargestCompressedValue) return;
+  // The walk for a dictionary that has come since CompressNew may have passed this key already.
+  const bool missed_walk =
+      std::exchange(lacked_dictionary_, false) && state_.dictionaries.has_current();
   if (joined) {
     // More is likely to be joined to it soon, so it is left for a while.
     state_.backlog.NoteUnlisted();
-  } else if (value_size > kLargestDictionaryValue) {
+  } else if (value_size > kLargestDictionaryValue || missed_walk) {
     state_.backlog.Add(hash, value_size);
   }
 }
@@ -134,11 +145,17 @@ std::unique_ptr<OutputQueue::Generator> ValueCoder::Stream(const ItemView& item)
   return std::make_unique<Streamer>(*this, item);
 }
 
+std::unique_ptr<OutputQueue::Generator> ValueCoder::Stream(std::string_view stored) {
+  thread_.Count(CompressionCounter::kExpanded);
+  return std::make_unique<Streamer>(*this, stored);
+}
+
 std::string ValueCoder::ExpandWhole(const HeldValue& stored) {
   thread_.Count(CompressionCounter::kExpanded);
   const Stopwatch stopwatch(thread_, CompressionCounter::kExpandingNanoseconds, 1);
   std::string original;
   if (!expander_.ExpandWhole(stored.Copy(), original)) AbortForDamagedValue();
+  thread_.AddWork(original.size() / kExpandedBytesPerUnitOfWork);
   return original;
 }
 

@@ -23,7 +23,7 @@ namespace larder {
 // until it is used. A `shape` is that of the item with its original value.
 class ValueCoder {
  public:
-  ValueCoder(const ThreadContext& thread, const Slabs& slabs, CompressionState& state)
+  ValueCoder(ThreadContext& thread, const Slabs& slabs, CompressionState& state)
       : thread_(thread),
         slabs_(slabs),
         state_(state),
@@ -45,6 +45,8 @@ class ValueCoder {
 
   // Expands a value that uses no dictionary as it is sent. Call it under the key's lock.
   std::unique_ptr<OutputQueue::Generator> Stream(const ItemView& item);
+  // The same for bytes that the caller keeps in place.
+  std::unique_ptr<OutputQueue::Generator> Stream(std::string_view stored);
 
   // Expands a value of any size at one go. The caller must keep its dictionary alive.
   std::string ExpandWhole(const HeldValue& stored);
@@ -60,12 +62,13 @@ class ValueCoder {
   // Rounds a compressed size up to what its item's chunks hold.
   size_t PaddedSize(ItemShape shape, size_t value_size) const;
 
-  const ThreadContext& thread_;
+  ThreadContext& thread_;
   const Slabs& slabs_;
   CompressionState& state_;
   SmallValueCompressor compressor_;
   ValueExpander expander_;
   BlockEncoder large_encoder_;
+  bool lacked_dictionary_ = false;
   uint32_t compressions_ = 0;
   uint32_t expansions_ = 0;
 };

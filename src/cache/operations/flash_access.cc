@@ -110,7 +110,7 @@ FlashOutcome FlashAccess::Find(const HashedKey& key, std::span<const FlashRecord
 }
 
 std::unique_ptr<OutputQueue::Generator> FlashAccess::Stream(const ItemView& item) {
-  return engine_.coder.Stream(item);
+  return engine_.coder.Stream(item.small_value);
 }
 
 void FlashAccess::Recall(const HashedKey& key, uint32_t flags, const FlashRecord& record) {

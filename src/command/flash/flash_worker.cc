@@ -57,8 +57,8 @@ OUT_OF_LINE WriteResult FlashWorker::Retry(const HashedKey& key,
 }
 
 OUT_OF_LINE void FlashWorker::SendLarge(const ItemView& item, OutputQueue& out) {
-  if (item.compressed) return out.AppendGenerated(access_.Stream(item), item.value_size);
   out.Hold(std::make_unique<RecordLoan>(at_hand_));
+  if (item.compressed) return out.AppendGenerated(access_.Stream(item), item.value_size);
   out.AppendLent(item.small_value);
 }
 

@@ -40,7 +40,7 @@ class ModelRun : public EvictionObserver {
 
   // Some seeds need more than `least_steps` to get to what the scenario is about.
   void Run(size_t least_steps) {
-    for (size_t step = 1; step <= least_steps || !ScenarioHappened(); ++step) {
+    for (size_t step = 1; step <= least_steps || step % 100 != 1 || !ScenarioHappened(); ++step) {
       ASSERT_LE(step, kMostSteps) << "no expiry, page move or memory pressure came about";
       Step();
       if (step % kStepsPerAudit == 0) Audit();
