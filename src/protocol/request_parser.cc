@@ -26,7 +26,8 @@ const char* FindNewline(std::string_view input) {
   constexpr size_t kShortLine = 65;
   const char* const near_end = input.data() + std::min(input.size(), kShortLine);
   const char* const newline = FindNearby(input.data(), near_end, '\n');
-  if (newline != near_end) return newline;
+  if (newline != near_end) [[likely]]
+    return newline;
   return static_cast<const char*>(
       std::memchr(near_end, '\n', static_cast<size_t>(input.end() - near_end)));
 }
@@ -134,7 +135,8 @@ size_t RequestParser::ParseText(std::string_view input, RequestBatch& batch) {
   if (text.size() > kMaxLineSize && RefuseIfTooLong(text, /*finished=*/true, batch)) {
     return input.size();
   }
-  if (text.ends_with('\r')) text.remove_suffix(1);
+  if (text.ends_with('\r')) [[likely]]
+    text.remove_suffix(1);
 
   Line line{Words(text), {input.data(), newline + 1}};
   if (admitted_ && line.words.rest().starts_with('g')) {

@@ -27,11 +27,13 @@ inline constexpr size_t kMaxDecimalDigits = 20;
 // The decimal digits that a text starts with, which is how requests mostly give their numbers.
 struct LeadingDigits {
   explicit LeadingDigits(std::string_view text) {
-    for (; count < text.size(); ++count) {
-      const uint64_t digit = static_cast<unsigned char>(text[count]) - uint64_t{'0'};
+    const char* next = text.begin();
+    for (; next != text.end(); ++next) {
+      const uint64_t digit = static_cast<unsigned char>(*next) - uint64_t{'0'};
       if (digit > 9) break;
       value = value * 10 + digit;
     }
+    count = static_cast<size_t>(next - text.begin());
   }
 
   // Whether there are any, and too few to overflow a T. If not, `value` means nothing.

@@ -8,7 +8,6 @@
 #include <emmintrin.h>
 #endif
 
-#include <algorithm>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
@@ -37,6 +36,8 @@ inline __m128i LoadBlock(const char* block) {
 inline unsigned Matches(__m128i left, __m128i right) {
   return static_cast<unsigned>(_mm_movemask_epi8(_mm_cmpeq_epi8(left, right)));
 }
+
+inline unsigned LowestBit(unsigned bits) { return static_cast<unsigned>(std::countr_zero(bits)); }
 
 inline unsigned MatchesInBlock(const char* block, char wanted) {
   return Matches(LoadBlock(block), _mm_set1_epi8(wanted));
@@ -71,19 +72,20 @@ void CopyEnds(char* out, const char* in, size_t size) {
 inline const char* FindNearby(const char* begin, const char* end, char wanted) {
 #ifdef __SSE2__
   using short_bytes_internal::kBlock;
+  using short_bytes_internal::LowestBit;
   using short_bytes_internal::MatchesInBlock;
   const bool has_block = static_cast<size_t>(end - begin) >= kBlock;
   for (; static_cast<size_t>(end - begin) > 2 * kBlock; begin += 2 * kBlock) {
     const unsigned matches = MatchesInBlock(begin, wanted) | MatchesInBlock(begin + kBlock, wanted)
                                                                  << kBlock;
     if (matches != 0) [[likely]]
-      return begin + static_cast<unsigned>(std::countr_zero(matches));
+      return begin + LowestBit(matches);
   }
   if (has_block) {
     const char* const last = end - kBlock;
-    const char* const first = std::min(begin, last);
-    const uint64_t in_last = MatchesInBlock(last, wanted) | 1U << kBlock;  // Or else `end`.
-    return first + std::countr_zero(MatchesInBlock(first, wanted) | in_last << (last - first));
+    const unsigned matches = begin < last ? MatchesInBlock(begin, wanted) : 0;
+    if (matches != 0) return begin + LowestBit(matches);
+    return last + LowestBit(MatchesInBlock(last, wanted) | 1U << kBlock);  // Or else `end`.
   }
 #else
   if (begin != end) {

@@ -82,7 +82,7 @@ class Words {
     return word;
   }
   void SkipSpaces() {
-    while (!done() && *next_ == ' ') [[unlikely]]++ next_;
+    while (!done() && *next_ == ' ') ++next_;
   }
 
   const char* next_;
