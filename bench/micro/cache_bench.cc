@@ -51,8 +51,9 @@ void Run(benchmark::State& state, Operation operation, size_t megabytes) {
       if (operation == Operation::kSet) {
         accessor.Store(key, {}, value);
       } else {
-        accessor.Get(
-            key, [](const ValueView& item) { benchmark::DoNotOptimize(item.small_value.back()); });
+        accessor.Get(key, [](std::string_view found, uint32_t /*flags*/, uint64_t /*cas*/) {
+          benchmark::DoNotOptimize(found.back());
+        });
       }
     }
   }

@@ -43,8 +43,8 @@ HOT_PATH void WriteHit(const Request& request, const ItemFacts& item, std::strin
   if (!value.empty()) std::memcpy(head_end, value.data(), value.size());
 }
 
-HOT_PATH void WriteValue(const Request& request, uint32_t flags, uint64_t cas,
-                         std::string_view value, OutputQueue& out) {
+HOT_PATH void WriteValue(const Request& request, std::string_view value, uint32_t flags,
+                         uint64_t cas, OutputQueue& out) {
   const auto size = static_cast<uint32_t>(value.size());
   WriteHit(request, {.cas = cas, .flags = flags, .value_size = size}, value, out);
 }

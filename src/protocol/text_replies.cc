@@ -1,3 +1,4 @@
+#include "larder/base/inlining.h"
 #include "larder/base/numbers.h"
 #include "larder/protocol/words.h"
 #include "protocol/dialects.h"
@@ -21,6 +22,16 @@ std::string_view TextLineFor(const Request& request, WriteStatus status) {
   }
 }
 
+OUT_OF_LINE void WriteOtherTextOutcome(const Request& request, WriteStatus status, uint64_t number,
+                                       OutputQueue& out) {
+  if (status == WriteStatus::kDone && request.command == Command::kArithmetic) {
+    char* const start = out.Reserve(kMaxDecimalDigits + kLineEnd.size());
+    out.Commit(WriteText(WriteDecimal(start, number), kLineEnd));
+  } else {
+    WriteLine(TextLineFor(request, status), out);
+  }
+}
+
 }  // namespace
 
 char* WriteTextHitHead(char* out, const Request& request, const ItemFacts& item) {
@@ -35,11 +46,8 @@ void WriteTextOutcome(const Request& request, WriteStatus status, uint64_t numbe
                       OutputQueue& out) {
   if (status == WriteStatus::kDone && request.command == Command::kStore) {
     out.Append("STORED\r\n");
-  } else if (status == WriteStatus::kDone && request.command == Command::kArithmetic) {
-    char* const start = out.Reserve(kMaxDecimalDigits + kLineEnd.size());
-    out.Commit(WriteText(WriteDecimal(start, number), kLineEnd));
   } else {
-    WriteLine(TextLineFor(request, status), out);
+    WriteOtherTextOutcome(request, status, number, out);
   }
 }
 

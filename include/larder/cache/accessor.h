@@ -52,7 +52,7 @@ class Accessor {
   HashedKey Hash(std::string_view key) const;
 
   // These let the memory accesses of a batch overlap: call the first, which also hashes the keys,
-  // then the second, and then run the operations.
+  // then the second for each few of them, shortly before their operations.
   void PrefetchBuckets(std::span<UpcomingKey> keys) const;
   void PrefetchItems(std::span<const UpcomingKey> keys) const;
 
@@ -61,12 +61,14 @@ class Accessor {
   bool Fetch(const HashedKey& key, const FetchOptions& options,
              FunctionRef<void(const ItemView&, bool won)> on_hit);
 
-  // Fetch with the default options, for a caller that needs only the value.
-  bool Get(const HashedKey& key, FunctionRef<void(const ValueView&)> on_hit);
+  // Fetch with the default options, for a caller that needs only the value. It declines, and counts
+  // nothing, if the item is large, compressed, on flash or to be recached: then call Fetch.
+  GetResult Get(const HashedKey& key,
+                FunctionRef<void(std::string_view value, uint32_t flags, uint64_t cas)> on_hit);
 
-  // For a value that one of those two shows as large and compressed: expands it as it is sent. Call
+  // For a value that Fetch shows as large and compressed: expands it as it is sent. Call
   // it while the item is shown.
-  std::unique_ptr<OutputQueue::Generator> Stream(const ValueView& item);
+  std::unique_ptr<OutputQueue::Generator> Stream(const ItemView& item);
 
   // Like Fetch, but neither the item nor a statistic notices.
   bool Inspect(const HashedKey& key, FunctionRef<void(const ItemView&)> on_hit);
@@ -109,11 +111,10 @@ class Accessor {
   friend class Cache;
   friend class FlashAccess;
 
-  // `show` shows the item that was hit to the caller, and returns its class. For an item that is
-  // compressed or on flash, `start_over` is called instead, with no lock held.
-  template <typename Show, typename StartOver>
-  bool FetchItem(const HashedKey& key, const FetchOptions& options, const Show& show,
-                 const StartOver& start_over);
+  // `show` shows the item that was hit to the caller and returns its class, or declines the item by
+  // returning kNoClass.
+  template <typename Show>
+  FetchOutcome FetchItem(const HashedKey& key, const FetchOptions& options, const Show& show);
   bool FetchAndExpand(const HashedKey& key, const FetchOptions& options,
                       FunctionRef<void(const ItemView&, bool won)> on_hit);
   void OnMiss(const HashedKey& key, bool found_dead, bool touches);

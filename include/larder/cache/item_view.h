@@ -53,18 +53,26 @@ class ItemRef {
   Item* item_ = nullptr;
 };
 
-// An item's value as it is at one moment, and what every reply sends with it. It is valid only
-// during the call that it is passed to, which runs under one of the cache's locks: be brief, and do
-// not call the cache.
-struct ValueView {
+// An item as it is at one moment. It is valid only during the call that it is passed to, which
+// runs under one of the cache's locks: be brief, and do not call the cache.
+struct ItemView {
+  std::string_view key;
   std::string_view small_value;  // The whole value, unless the item is large.
   uint64_t cas;
   uint32_t flags;
   uint32_t value_size;
+  uint32_t item_size;  // Header, key and value.
+  Tick expiry;
+  Tick last_access;
   ClassId class_id;
+  Segment segment;
+  uint8_t recent_hits;
+  bool fetched;
   bool large;
   // Then the parts of the value are its stored bytes, but sizes are those of the original.
   bool compressed;
+  bool on_flash;  // Then small_value is the stub's own, and the sizes are those of the whole item.
+  ItemMarks marks;
   Slabs* slabs;
   Item* item;
 
@@ -73,19 +81,6 @@ struct ValueView {
 
   // Visits the parts of the value, large or small, in order.
   void ForEachPart(FunctionRef<void(std::string_view)> visit) const;
-};
-
-// All of an item, under the same rules.
-struct ItemView : ValueView {
-  std::string_view key;
-  uint32_t item_size;  // Header, key and value.
-  Tick expiry;
-  Tick last_access;
-  Segment segment;
-  uint8_t recent_hits;
-  bool fetched;
-  ItemMarks marks;
-  bool on_flash;  // Then small_value is the stub's own, and the sizes are those of the whole item.
 
   FlashLocation flash_location() const;
 };

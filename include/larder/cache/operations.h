@@ -45,6 +45,14 @@ struct WriteResult {
 
 enum class MissCause : uint8_t { kAbsent, kExpired, kFlushed, kOnFlash };
 
+enum class FetchOutcome : uint8_t { kHit, kMiss, kDeclined };
+
+struct GetResult {
+  FetchOutcome outcome = FetchOutcome::kMiss;
+  ClassId class_id = kNoClass;
+  uint32_t value_size = 0;
+};
+
 struct FetchOptions {
   std::optional<Tick> new_expiry;
   bool counts_as_use = true;

@@ -35,7 +35,7 @@ void WriteHit(const Request& request, const ItemFacts& item, std::string_view va
               OutputQueue& out);
 
 // The same for a plain fetch of an item that has no marks.
-void WriteValue(const Request& request, uint32_t flags, uint64_t cas, std::string_view value,
+void WriteValue(const Request& request, std::string_view value, uint32_t flags, uint64_t cas,
                 OutputQueue& out);
 
 // The same in parts, for a value that is not at hand in one piece. BeginHit writes what comes

@@ -21,12 +21,12 @@ void ItemRef::ForEachPart(FunctionRef<void(std::string_view)> visit) const {
   VisitAsText(*slabs_, *item_, visit);
 }
 
-ItemRef ValueView::Pin() const {
+ItemRef ItemView::Pin() const {
   item->large_part().references.fetch_add(1, std::memory_order_relaxed);
   return {*slabs, *item};
 }
 
-void ValueView::ForEachPart(FunctionRef<void(std::string_view)> visit) const {
+void ItemView::ForEachPart(FunctionRef<void(std::string_view)> visit) const {
   if (!large) return visit(small_value);
   VisitAsText(*slabs, *item, visit);
 }

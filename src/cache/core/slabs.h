@@ -103,35 +103,30 @@ class Slabs {
   void Release(Item& item) const;
 
   // For an item that is not compressed.
-  ValueView ViewValue(Item& item) {
-    const auto [prefix_size, value_size, flags, large] = item.contents();
-    return {.small_value = {reinterpret_cast<char*>(&item) + prefix_size, large ? 0 : value_size},
-            .cas = item.cas(),
-            .flags = flags,
-            .value_size = value_size,
-            .class_id =
-                large ? ClassFor(item.shape()) : geometry_.SmallClassFor(prefix_size + value_size),
-            .large = large,
-            .slabs = this,
-            .item = &item};
-  }
   ItemView View(Item& item) {
-    ItemView view{ViewValue(item)};
-    if (!item.plain()) [[unlikely]] {
-      view.compressed = item.compressed();
-      view.on_flash = item.on_flash();
-      view.value_size = static_cast<uint32_t>(item.original_size());
-    }
-    view.key = item.key();
-    view.item_size =
-        static_cast<uint32_t>(ItemShape{view.key.size(), view.flags != 0, view.value_size}.size());
-    view.expiry = item.expiry();
-    view.last_access = item.last_access();
-    view.segment = item.segment();
-    view.recent_hits = item.hits();
-    view.fetched = item.fetched();
-    view.marks = item.marks();
-    return view;
+    const Item::Contents contents = item.contents();
+    const bool large = item.large();
+    const size_t value_size =
+        contents.ordinary ? contents.small_value.size() : item.original_size();
+    return {
+        .key = item.key(),
+        .small_value = contents.small_value,
+        .cas = item.cas(),
+        .flags = contents.flags,
+        .value_size = static_cast<uint32_t>(value_size),
+        .item_size = static_cast<uint32_t>(contents.prefix_size + value_size),
+        .expiry = item.expiry(),
+        .last_access = item.last_access(),
+        .class_id = large ? ClassFor(item.shape()) : geometry_.SmallClassFor(contents.small_size()),
+        .segment = item.segment(),
+        .recent_hits = item.hits(),
+        .fetched = item.fetched(),
+        .large = large,
+        .compressed = item.compressed(),
+        .on_flash = item.on_flash(),
+        .marks = item.marks(),
+        .slabs = this,
+        .item = &item};
   }
 
  private:

@@ -97,21 +97,24 @@ class Item : public Chunk {
 
   // What a hit needs. The marks are atomic, so the accessors above would each read them anew.
   struct Contents {
-    size_t prefix_size;  // A small value starts there.
-    uint32_t value_size;
+    size_t small_size() const { return prefix_size + small_value.size(); }
+
+    bool ordinary;  // It is small and plain, and nobody is to recache it.
     uint32_t flags;
-    bool large;
+    size_t prefix_size;
+    std::string_view small_value;  // Empty for a large item.
   };
   Contents contents() const {
     const uint8_t bits = bits_;
-    Contents contents{sizeof(Item) + key_size_, small_value_size_, 0, (bits & kLarge) != 0};
+    size_t prefix_size = sizeof(Item) + key_size_;
+    uint32_t flags = 0;
     if ((bits & kHasFlags) != 0) {
-      std::memcpy(&contents.flags, bytes() + contents.prefix_size, sizeof contents.flags);
-      contents.prefix_size += sizeof contents.flags;
+      std::memcpy(&flags, bytes() + prefix_size, sizeof flags);
+      prefix_size += sizeof flags;
     }
-    if (contents.large) [[unlikely]]
-      contents.value_size = large_part().value_size;
-    return contents;
+    const bool ordinary = (bits & (kLarge | kOnFlash | kCompressed | kStale | kWinSent)) == 0;
+    const size_t size = (bits & kLarge) == 0 ? small_value_size_ : 0;
+    return {ordinary, flags, prefix_size, {bytes() + prefix_size, size}};
   }
 
   // All of a small value, or the start of a large one.

@@ -70,23 +70,23 @@ HOT_PATH void Accessor::PrefetchItems(std::span<const UpcomingKey> keys) const {
     index.PrefetchMatchInOverflow(hash);
 }
 
-template <typename Show, typename StartOver>
-bool Accessor::FetchItem(const HashedKey& key, const FetchOptions& options, const Show& show,
-                         const StartOver& start_over) {
-  bool found = false;
-  bool live = false;
+template <typename Show>
+FetchOutcome Accessor::FetchItem(const HashedKey& key, const FetchOptions& options,
+                                 const Show& show) {
+  ThreadEngine& engine = *engine_;
+  bool found_dead = false;
   {
-    LockedKey locked(engine_->store, key);
-    live = locked.has_live_item();
-    if (live && locked.item()->plain()) [[likely]] {
-      RecordHit(*engine_, locked, show(*locked.item()), options);
-      return true;
+    LockedKey locked(engine.store, key);
+    if (locked.has_live_item()) [[likely]] {
+      const ClassId class_id = show(*locked.item());
+      if (class_id == kNoClass) return FetchOutcome::kDeclined;
+      RecordHit(engine, locked, class_id, options);
+      return FetchOutcome::kHit;
     }
-    found = locked.item() != nullptr;
+    found_dead = locked.item() != nullptr;
   }
-  if (live) return start_over();
-  OnMiss(key, /*found_dead=*/found, options.new_expiry.has_value());
-  return false;
+  OnMiss(key, found_dead, options.new_expiry.has_value());
+  return FetchOutcome::kMiss;
 }
 
 OUT_OF_LINE bool Accessor::FetchAndExpand(const HashedKey& key, const FetchOptions& options,
@@ -121,7 +121,7 @@ OUT_OF_LINE bool Accessor::FetchAndExpand(const HashedKey& key, const FetchOptio
   return true;
 }
 
-std::unique_ptr<OutputQueue::Generator> Accessor::Stream(const ValueView& item) {
+std::unique_ptr<OutputQueue::Generator> Accessor::Stream(const ItemView& item) {
   return engine_->coder.Stream(engine_->slabs.View(*item.item));
 }
 
@@ -137,23 +137,30 @@ OUT_OF_LINE void Accessor::OnMiss(const HashedKey& key, bool found_dead, bool to
 
 HOT_PATH bool Accessor::Fetch(const HashedKey& key, const FetchOptions& options,
                               FunctionRef<void(const ItemView&, bool)> on_hit) {
-  const auto show = [&](Item& item) {
+  const FetchOutcome outcome = FetchItem(key, options, [&](Item& item) {
+    if (!item.plain()) return kNoClass;
     const ItemView view = engine_->slabs.View(item);
     on_hit(view, options.may_win && TryToWin(item, options));
     return view.class_id;
-  };
-  return FetchItem(key, options, show, [&] { return FetchAndExpand(key, options, on_hit); });
+  });
+  if (outcome == FetchOutcome::kDeclined) return FetchAndExpand(key, options, on_hit);
+  return outcome == FetchOutcome::kHit;
 }
 
-HOT_PATH bool Accessor::Get(const HashedKey& key, FunctionRef<void(const ValueView&)> on_hit) {
-  const auto show = [&](Item& item) {
-    const ValueView view = engine_->slabs.ViewValue(item);
-    on_hit(view);
-    return view.class_id;
-  };
-  return FetchItem(key, {}, show, [&] {
-    return FetchAndExpand(key, {}, [&](const ItemView& item, bool /*won*/) { on_hit(item); });
+HOT_PATH GetResult Accessor::Get(const HashedKey& key,
+                                 FunctionRef<void(std::string_view, uint32_t, uint64_t)> on_hit) {
+  ClassId class_id = kNoClass;
+  uint32_t value_size = 0;
+  const FetchOutcome outcome = FetchItem(key, {}, [&](const Item& item) {
+    const Item::Contents contents = item.contents();
+    if (!contents.ordinary) [[unlikely]]
+      return kNoClass;
+    class_id = engine_->slabs.geometry().SmallClassFor(contents.small_size());
+    value_size = static_cast<uint32_t>(contents.small_value.size());
+    on_hit(contents.small_value, contents.flags, item.cas());
+    return class_id;
   });
+  return {outcome, class_id, value_size};
 }
 
 bool Accessor::Inspect(const HashedKey& key, FunctionRef<void(const ItemView&)> on_hit) {

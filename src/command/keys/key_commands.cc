@@ -1,5 +1,6 @@
 #include "command/keys/key_commands.h"
 
+#include <algorithm>
 #include <memory>
 #include <utility>
 
@@ -8,6 +9,11 @@
 namespace larder {
 namespace {
 
+// Items are prefetched this many at a time, while the same number of requests before them run.
+// Asking for a whole batch's at once fills the processor's queue of misses, and it then stands
+// idle.
+constexpr size_t kPrefetchStep = 4;
+
 class ItemLoan final : public OutputQueue::Loan {
  public:
   explicit ItemLoan(ItemRef pinned) : item(std::move(pinned)) {}
@@ -15,7 +21,7 @@ class ItemLoan final : public OutputQueue::Loan {
   const ItemRef item;
 };
 
-void LendValue(const ValueView& item, OutputQueue& out) {
+void LendValue(const ItemView& item, OutputQueue& out) {
   auto loan = std::make_unique<ItemLoan>(item.Pin());
   const ItemRef& pinned = loan->item;
   out.Hold(std::move(loan));
@@ -23,8 +29,8 @@ void LendValue(const ValueView& item, OutputQueue& out) {
 }
 
 // The value is sent from where it lies, or expanded as it is sent.
-OUT_OF_LINE void WriteLargeHit(const Request& request, const ValueView& item,
-                               const ItemFacts& facts, Accessor& cache, OutputQueue& out) {
+OUT_OF_LINE void WriteLargeHit(const Request& request, const ItemView& item, const ItemFacts& facts,
+                               Accessor& cache, OutputQueue& out) {
   if (!BeginHit(request, facts, out)) return;
   if (item.compressed) {
     out.AppendGenerated(cache.Stream(item), item.value_size);
@@ -32,20 +38,6 @@ OUT_OF_LINE void WriteLargeHit(const Request& request, const ValueView& item,
     LendValue(item, out);
   }
   EndHit(request, out);
-}
-
-// Whether a fetch changes nothing, and is told no more of an item than a ValueView shows.
-bool IsPlainGet(const Request& request) {
-  return request.dialect != Dialect::kMeta && !request.ttl;
-}
-
-ItemFacts BasicFacts(const ValueView& item) {
-  return {.cas = item.cas, .flags = item.flags, .value_size = item.value_size};
-}
-
-OUT_OF_LINE void WriteLargeValue(const Request& request, const ValueView& item, Accessor& cache,
-                                 OutputQueue& out) {
-  WriteLargeHit(request, item, BasicFacts(item), cache, out);
 }
 
 Tick ReadClock(Accessor& cache) {
@@ -69,32 +61,33 @@ HOT_PATH size_t KeyCommands::Run(std::span<const Request> requests, uint64_t wor
   auto next_key = keys.begin();
   for (const Request& request : requests) SetUpcoming(*next_key++, request);
   cache_.PrefetchBuckets(keys);
-  cache_.PrefetchItems(keys);
+  const auto prefetch_from = [&](size_t first) {
+    if (first >= keys.size()) return;
+    cache_.PrefetchItems(keys.subspan(first, std::min(kPrefetchStep, keys.size() - first)));
+  };
+  prefetch_from(0);
 
-  next_key = keys.begin();
-  for (const Request& request : requests) {
-    const HashedKey& key = *next_key++;
-    const bool fetches = request.command == Command::kFetch;
-    bool ran = false;
-    if (fetches) {
-      ran = IsPlainGet(request) ? Get(request, key) : Fetch(request, key);
-    } else if (request.command == Command::kStore) {
-      ran = Store(request, key, request.value);
-    } else {
-      ran = RunOther(request, key);
+  for (size_t i = 0; i < requests.size(); ++i) {
+    if (i % kPrefetchStep == 0) prefetch_from(i + kPrefetchStep);
+    const Request& request = requests[i];
+    if (request.plain && request.command == Command::kFetch && Get(request, keys[i])) continue;
+    if (request.plain && request.command == Command::kStore) {
+      Set(request, keys[i]);
+    } else if (!RunOther(request, keys[i])) {
+      worker_.flash->NoteNeeds(requests.subspan(i));
+      return i;
     }
-    if (!ran) [[unlikely]] {
-      const auto done = static_cast<size_t>(&request - requests.data());
-      worker_.flash->NoteNeeds(requests.subspan(done));
-      return done;
-    }
-    if (!fetches && cache_.work() >= work_limit) break;
+    if (cache_.work() >= work_limit) return i + 1;
   }
-  return static_cast<size_t>(next_key - keys.begin());
+  return requests.size();
 }
 
-OUT_OF_LINE bool KeyCommands::RunOther(const Request& request, const HashedKey& key) {
+OUT_OF_LINE HOT_PATH bool KeyCommands::RunOther(const Request& request, const HashedKey& key) {
   switch (request.command) {
+    case Command::kFetch:
+      return Fetch(request, key);
+    case Command::kStore:
+      return Store(request, key, request.value);
     case Command::kArithmetic:
       return Adjust(request, key);
     case Command::kDelete:
@@ -113,26 +106,25 @@ OUT_OF_LINE bool KeyCommands::RunOther(const Request& request, const HashedKey& 
 }
 
 bool KeyCommands::Get(const Request& request, const HashedKey& key) {
-  ClassId class_id = kNoClass;
-  uint32_t value_size = 0;
-  const bool hit = cache_.Get(key, [&](const ValueView& item) {
-    class_id = item.class_id;
-    value_size = item.value_size;
-    if (item.large) [[unlikely]]
-      return WriteLargeValue(request, item, cache_, out_);
-    WriteValue(request, item.flags, item.cas, item.small_value, out_);
-  });
-  if (!hit) {
-    if (cache_.last_miss() == MissCause::kOnFlash) return FetchAnywhere(request, key);
+  const GetResult result = cache_.Get(
+      key, [&request, &out = out_](std::string_view value, uint32_t flags, uint64_t cas) {
+        WriteValue(request, value, flags, cas, out);
+      });
+  const bool hit = result.outcome == FetchOutcome::kHit;
+  if (!hit) [[unlikely]] {
+    if (result.outcome == FetchOutcome::kDeclined) return false;
     WriteMiss(request, out_);
   }
-  worker_.probe.OnRead(key.text, key.hash, hit, value_size);
-  if (observed_) observer_.OnFetch(request, class_id, value_size);
+  worker_.probe.OnRead(key.text, key.hash, hit, result.value_size);
+  if (observed_) observer_.OnFetch(request, result.class_id, result.value_size);
   return true;
 }
 
-OUT_OF_LINE bool KeyCommands::FetchAnywhere(const Request& request, const HashedKey& key) {
-  return Fetch(request, key);
+void KeyCommands::Set(const Request& request, const HashedKey& key) {
+  if (observed_) observer_.BeforeWrite(key);
+  const Tick expiry = ExpiryFor(request.ttl.value_or(0));
+  ConcludeStore(request, key,
+                cache_.Store(key, {.flags = request.flags, .expiry = expiry}, request.value));
 }
 
 bool KeyCommands::Fetch(const Request& request, const HashedKey& key) {
@@ -203,7 +195,7 @@ FetchOptions KeyCommands::FetchOptionsFor(const Request& request) const {
 
 ItemFacts KeyCommands::MetaFacts(const ItemView& item, const FetchOptions& options,
                                  bool won) const {
-  ItemFacts facts = BasicFacts(item);
+  ItemFacts facts{.cas = item.cas, .flags = item.flags, .value_size = item.value_size};
   facts.ttl_before = SecondsLeft(item.expiry, now_);
   facts.ttl_after = options.new_expiry ? SecondsLeft(*options.new_expiry, now_) : facts.ttl_before;
   facts.idle_seconds = SecondsSince(item.last_access, now_);
@@ -214,7 +206,7 @@ ItemFacts KeyCommands::MetaFacts(const ItemView& item, const FetchOptions& optio
   return facts;
 }
 
-void KeyCommands::AnswerHit(const Request& request, const ValueView& item, const ItemFacts& facts) {
+void KeyCommands::AnswerHit(const Request& request, const ItemView& item, const ItemFacts& facts) {
   if (item.large) [[unlikely]]
     return WriteLargeHit(request, item, facts, cache_, out_);
   WriteHit(request, facts, item.small_value, out_);
@@ -305,7 +297,7 @@ void KeyCommands::ConcludeStore(const Request& request, const HashedKey& key,
                     TtlOf(stored ? result.expiry : StoreOptionsFor(request).expiry));
 }
 
-void KeyCommands::Delete(const Request& request, const HashedKey& key) {
+OUT_OF_LINE void KeyCommands::Delete(const Request& request, const HashedKey& key) {
   if (observed_) observer_.BeforeWrite(key);
   const WriteResult result = cache_.Delete(key, {.invalidates = request.invalidates,
                                                  .empties = request.empties,
@@ -322,7 +314,7 @@ void KeyCommands::Delete(const Request& request, const HashedKey& key) {
   if (observed_) observer_.OnDelete(request, result);
 }
 
-bool KeyCommands::Adjust(const Request& request, const HashedKey& key) {
+OUT_OF_LINE bool KeyCommands::Adjust(const Request& request, const HashedKey& key) {
   if (observed_) observer_.BeforeWrite(key);
   const auto adjust = [&](const FlashRecord* record) {
     return cache_.Adjust(key, {.decrements = request.decrements,
@@ -353,7 +345,7 @@ bool KeyCommands::Adjust(const Request& request, const HashedKey& key) {
   return true;
 }
 
-void KeyCommands::Describe(const Request& request, const HashedKey& key) {
+OUT_OF_LINE void KeyCommands::Describe(const Request& request, const HashedKey& key) {
   ++worker_.service.counters.descriptions;
   const bool found = cache_.Inspect(key, [&](const ItemView& item) {
     WriteDescription(request,

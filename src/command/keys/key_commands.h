@@ -23,9 +23,9 @@ class KeyCommands {
   KeyCommands(WorkerState& worker, int fd, OutputQueue& out);
 
   // Runs requests that are complete and need no more than the cache, in order. Their memory
-  // accesses overlap, since all buckets and then all items are prefetched first.
+  // accesses overlap, since buckets and items are prefetched ahead.
   //
-  // Returns how many it ran. It stops after a store that takes Accessor::work past `work_limit`,
+  // Returns how many it ran. It stops after a request that takes Accessor::work past `work_limit`,
   // and before a request whose value has yet to be read from flash.
   size_t Run(std::span<const Request> requests, uint64_t work_limit);
 
@@ -34,16 +34,18 @@ class KeyCommands {
   void RefuseTooLarge(const Request& request);
 
  private:
-  // Those that run a request return false if it has to wait for flash.
-  bool RunOther(const Request& request, const HashedKey& key);
+  // For plain requests. Get returns false if the item is such that it takes a Fetch.
   bool Get(const Request& request, const HashedKey& key);
+  void Set(const Request& request, const HashedKey& key);
+
+  // The others that run a request return false if it has to wait for flash.
+  bool RunOther(const Request& request, const HashedKey& key);
   bool Fetch(const Request& request, const HashedKey& key);
-  bool FetchAnywhere(const Request& request, const HashedKey& key);
   FlashOutcome FetchFromFlash(const Request& request, const HashedKey& key,
                               const FetchOptions& options, ClassId& class_id, uint32_t& value_size);
   FetchOptions FetchOptionsFor(const Request& request) const;
   ItemFacts MetaFacts(const ItemView& item, const FetchOptions& options, bool won) const;
-  void AnswerHit(const Request& request, const ValueView& item, const ItemFacts& facts);
+  void AnswerHit(const Request& request, const ItemView& item, const ItemFacts& facts);
   bool FillMiss(const Request& request, const HashedKey& key);
   bool Store(const Request& request, const HashedKey& key, ValueSource value);
   bool JoinOnFlash(const Request& request, const HashedKey& key, ValueSource value);
