@@ -191,7 +191,10 @@ class TestCache {
   WriteResult Store(std::string_view key, ValueSource value, const StoreOptions& options = {}) {
     return accessor_.Store(accessor_.Hash(key), options, value);
   }
-  WriteStatus Set(std::string_view key, std::string_view value, const StoreOptions& options = {}) {
+  WriteStatus Set(std::string_view key, std::string_view value) {
+    return accessor_.Set(accessor_.Hash(key), 0, kNever, value).status;
+  }
+  WriteStatus Set(std::string_view key, std::string_view value, const StoreOptions& options) {
     return Store(key, value, options).status;
   }
   WriteStatus Delete(std::string_view key, const DeleteOptions& options = {}) {

@@ -79,6 +79,8 @@ class Accessor {
   // A set that fails for its size or for lack of memory removes the key's old value, which its
   // sender believes to be outdated.
   WriteResult Store(const HashedKey& key, const StoreOptions& options, ValueSource value);
+  // The same for the commonest store, which has no other options.
+  WriteResult Set(const HashedKey& key, uint32_t flags, Tick expiry, std::string_view value);
 
   // Whether an item is within the size limit. If not, RefuseTooLarge takes the place of Store.
   bool Fits(size_t key_size, uint32_t flags, size_t value_size) const;
@@ -122,6 +124,7 @@ class Accessor {
   WriteResult CompressAndStore(const HashedKey& key, const StoreOptions& options,
                                ValueSource value);
   WriteResult StoreAsIs(const HashedKey& key, const StoreOptions& options, ValueSource value);
+  WriteResult Write(const HashedKey& key, const StoreOptions& options, ValueSource value);
   WriteStatus RestoreAsIs(const HashedKey& key, const ItemAttributes& attributes,
                           ValueSource value);
 

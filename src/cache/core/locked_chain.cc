@@ -1,6 +1,6 @@
 #include "cache/core/locked_chain.h"
 
-#include <algorithm>
+#include <utility>
 
 #include "cache/core/locked_bin.h"
 #include "larder/base/inlining.h"
@@ -15,9 +15,15 @@ CacheCounter CounterFor(Departure departure) {
 
 }  // namespace
 
-bool LockedChain::Holds(const Item& item) const {
+bool LockedChain::Holds(const Item& item) {
   const Link wanted = arena().LinkTo(&item);
-  return chain_.Find(hash_, [&](Link link) { return link == wanted; }) != kNoLink;
+  held_slot_ = chain_.Find(hash_, [&](Link link) { return link == wanted; });
+  held_ = held_slot_.bucket != nullptr ? &item : nullptr;
+  return held_ != nullptr;
+}
+
+Chain::Slot LockedChain::TakeSlotOf(const Item& item) {
+  return std::exchange(held_, nullptr) == &item ? held_slot_ : chain_.SlotOf(arena().LinkTo(&item));
 }
 
 void LockedChain::Put(Item& item, Segment segment) {
@@ -63,8 +69,8 @@ void LockedChain::Substitute(Item& old, Item& copy) {
   copy.CopyAttributes(old);
   Relink(old, copy);
   // In this order, so that a dictionary that both need is never without a use.
-  CountSize(copy, slabs().ClassFor(copy.shape()), 1);
-  CountSize(old, slabs().ClassFor(old.shape()), -1);
+  CountSize(copy, 1);
+  CountSize(old, -1);
   const Segment segment =
       old.on_flash() ? store_.segments_.Home(old.expiry(), Segment::kWarm) : old.segment();
   if (&old == item_) item_ = &copy;
@@ -72,17 +78,45 @@ void LockedChain::Substitute(Item& old, Item& copy) {
   Enlist(copy, segment);
 }
 
-void LockedChain::Resize(uint32_t flags, size_t value_size) {
-  CountDeparture(*item_, Departure::kReplaced);
-  item_->ResizeSmall(flags, value_size);
-  CountArrival(*item_);
+char* LockedChain::ReplaceInPlace(uint32_t flags, const ItemShape& shape, ClassId class_id) {
+  Item& item = *item_;
+  if (!item.plain_and_small()) return nullptr;
+  if (const ItemShape old_shape = item.shape(); old_shape.size() != shape.size()) {
+    if (slabs().ClassFor(old_shape) != class_id) return nullptr;
+    thread().CountBytes(class_id, static_cast<int64_t>(shape.size() - old_shape.size()));
+    store_.shared_.sizes.Add(old_shape.size(), -1);
+    store_.shared_.sizes.Add(shape.size(), 1);
+  }
+  thread().Count(class_id, CacheCounter::kReplaced);
+  thread().Count(class_id, CacheCounter::kArrived);
+  item.ResizeSmall(flags, shape.value_size);
+  return reinterpret_cast<char*>(&item) + shape.prefix_size();
 }
 
 void LockedChain::Remove(Item& item, Departure departure) {
-  chain_.Erase(arena().LinkTo(&item));
+  Unlink(item, departure);
+  Discard(item);
+}
+
+Chunk* LockedChain::EvictAndReuse(Item& item, const Bin* bin) {
+  Unlink(item, Departure::kEvicted);
+  const PageId page = arena().PageOf(&item);
+  if (Bin& owner = slabs().BinOf(item); &owner == bin && !item.large()) {
+    const LockGuard guard(owner.lock);
+    if (!slabs().pages()[page].draining) {
+      owner.lru.Remove(item);
+      item.set_state(ChunkState::kDetached);
+      return &item;
+    }
+  }
+  Discard(item);
+  return nullptr;
+}
+
+void LockedChain::Unlink(Item& item, Departure departure) {
+  chain_.Erase(TakeSlotOf(item));
   if (&item == item_) item_ = nullptr;
   CountDeparture(item, departure);
-  Discard(item);
 }
 
 void LockedKey::ChangeExpiry(Item& item, Tick expiry) {
@@ -100,7 +134,8 @@ void LockedKey::ChangeExpiry(Item& item, Tick expiry) {
 }
 
 void LockedChain::Relink(const Item& item, const Item& copy) {
-  chain_.Replace(arena().LinkTo(&item), arena().LinkTo(&copy));
+  const Chain::Slot slot = TakeSlotOf(item);
+  slot.bucket->set_link(slot.index, arena().LinkTo(&copy));
 }
 
 OUT_OF_LINE void LockedChain::DropFlushed(Scope scope) {
@@ -129,12 +164,16 @@ bool LockedChain::RemoveIfDead(Item& item) {
   return true;
 }
 
-void LockedChain::CountSize(const Item& item, ClassId class_id, int sign) {
-  const size_t size = item.shape().size();
+// Returns the item's class.
+ClassId LockedChain::CountSize(const Item& item, int sign) {
+  const ItemShape shape = item.shape();
+  const ClassId class_id = slabs().ClassFor(shape);
+  const size_t size = shape.size();
   thread().CountBytes(class_id, sign * static_cast<int64_t>(size));
   store_.shared_.sizes.Add(size, sign);
   if (!item.plain()) [[unlikely]]
     CountEncoded(item, sign);
+  return class_id;
 }
 
 // A value on flash counts toward the total bytes, as in memcached, but toward no class.
@@ -159,15 +198,12 @@ void LockedChain::CountCompressed(const Item& item, int sign) {
 }
 
 void LockedChain::CountArrival(const Item& item) {
-  const ClassId class_id = slabs().ClassFor(item.shape());
-  thread().Count(class_id, CacheCounter::kArrived);
-  CountSize(item, class_id, 1);
+  thread().Count(CountSize(item, 1), CacheCounter::kArrived);
 }
 
 void LockedChain::CountDeparture(Item& item, Departure departure) {
-  const ClassId class_id = slabs().ClassFor(item.shape());
+  const ClassId class_id = CountSize(item, -1);
   thread().Count(class_id, CounterFor(departure));
-  CountSize(item, class_id, -1);
 
   if (departure == Departure::kEvicted) {
     CountEviction(item, class_id);

@@ -41,7 +41,7 @@ class LockedChain : public LockedKey {
   std::optional<Departure> found_dead() const { return found_dead_; }
 
   // Whether an item that was seen without this lock is in the chain now.
-  bool Holds(const Item& item) const;
+  bool Holds(const Item& item);
 
   // `visit` may remove the item that it is given.
   template <typename Visit>
@@ -60,10 +60,14 @@ class LockedChain : public LockedKey {
   // To clients and counters it is the same item.
   void Substitute(Item& old, Item& copy);
 
-  // Gives the key's small item another size, within its class. The value is then undefined.
-  void Resize(uint32_t flags, size_t value_size);
+  // If the key's item is plain, small and of this class, gives it the flags and shape, counts it as
+  // replaced, and returns where its new value belongs. Otherwise null.
+  char* ReplaceInPlace(uint32_t flags, const ItemShape& shape, ClassId class_id);
 
   void Remove(Item& item, Departure departure);
+  // Evicts an item. If it is just a chunk of `bin`, returns that as if newly allocated, which
+  // spares a full cache a round trip through the free list. Otherwise null.
+  Chunk* EvictAndReuse(Item& item, const Bin* bin);
   // Removes an item that has expired, or whose value has been lost on flash, and says if it did.
   bool RemoveIfDead(Item& item);
 
@@ -78,8 +82,10 @@ class LockedChain : public LockedKey {
  private:
   void DropFlushed(Scope scope);
   void DropIfDead();
+  Chain::Slot TakeSlotOf(const Item& item);
+  void Unlink(Item& item, Departure departure);
   void Enlist(Item& item, Segment segment);
-  void CountSize(const Item& item, ClassId class_id, int sign);
+  ClassId CountSize(const Item& item, int sign);
   void CountEncoded(const Item& item, int sign);
   void CountCompressed(const Item& item, int sign);
   void CountArrival(const Item& item);
@@ -89,6 +95,9 @@ class LockedChain : public LockedKey {
 
   const std::optional<CacheCounter> reclaims_;
   std::optional<Departure> found_dead_;
+  // What Holds last found, so that removing it takes no second search.
+  const Item* held_ = nullptr;
+  Chain::Slot held_slot_;
 };
 
 }  // namespace larder

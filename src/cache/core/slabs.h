@@ -89,8 +89,10 @@ class Slabs {
   bool IsLarge(const ItemShape& shape) const { return shape.size() > largest_small_item_; }
   // The class of an item's first chunk.
   ClassId ClassFor(const ItemShape& shape) const {
-    return IsLarge(shape) ? geometry_.ClassForPart(shape.large_prefix_size() + shape.value_size)
-                          : geometry_.ClassFor(shape.size());
+    if (IsLarge(shape)) [[unlikely]] {
+      return geometry_.ClassForPart(shape.large_prefix_size() + shape.value_size);
+    }
+    return geometry_.SmallClassFor(shape.size());
   }
 
   // The longest value that the chunks of such an item hold.

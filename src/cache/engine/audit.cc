@@ -54,7 +54,8 @@ class Auditor {
     const uint64_t hash = engine_.index.Hash(item.key());
     const auto has_key = [&](Link other) { return arena_.At<Item>(other).key() == item.key(); };
     Expect(&engine_.index.Locate(hash).first() == &chain.first(), "an item is in the wrong chain");
-    Expect(chain.Find(hash, has_key) == link, "a key does not lead to its item");
+    const Chain::Slot found = chain.Find(hash, has_key);
+    Expect(found.bucket != nullptr && found.link() == link, "a key does not lead to its item");
     Expect(slabs_.BinOf(item).class_id == slabs_.ClassFor(item.shape()),
            "an item is in the wrong class");
     Expect(pages_[arena_.PageOf(&item)].earliest_expiry <= item.expiry(),

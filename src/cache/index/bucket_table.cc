@@ -95,12 +95,11 @@ void Chain::InsertAllOf(const Chain& other) {
   }
 }
 
-void Chain::Erase(Link link) {
+void Chain::Erase(Slot hole) {
   Bucket* before_last = nullptr;
   Bucket* last = first_;
   while (Bucket* next = After(*last)) before_last = std::exchange(last, next);
 
-  const Slot hole = SlotOf(link);
   const unsigned last_slot = last->size() - 1;
   hole.bucket->set_tag(hole.index, last->tag(last_slot));
   hole.bucket->set_link(hole.index, last->link(last_slot));
@@ -109,11 +108,6 @@ void Chain::Erase(Link link) {
     table_->GiveOverflow(stripe_, before_last->overflow());
     before_last->set_overflow(0);
   }
-}
-
-void Chain::Replace(Link link, Link replacement) {
-  const Slot slot = SlotOf(link);
-  slot.bucket->set_link(slot.index, replacement);
 }
 
 size_t Chain::size() const {

@@ -79,18 +79,28 @@ class Chain {
     return bucket.overflow() == 0 ? nullptr : &(*table_)[bucket.overflow()];
   }
 
-  // The first link with the hash's tag that `accept` likes, or kNoLink.
+  // Where a link lies, until the chain changes.
+  struct Slot {
+    Bucket* bucket = nullptr;
+    unsigned index = 0;
+
+    Link link() const { return bucket->link(index); }
+  };
+
+  // The first link with the hash's tag that `accept` likes. Its bucket is null if there is none.
   template <typename Accept>
-  Link Find(uint64_t hash, const Accept& accept) const {
-    for (const Bucket* bucket = first_; bucket != nullptr; bucket = After(*bucket)) {
+  Slot Find(uint64_t hash, const Accept& accept) const {
+    for (Bucket* bucket = first_; bucket != nullptr; bucket = After(*bucket)) {
       unsigned slots = bucket->SlotsTagged(static_cast<uint8_t>(hash));
       for (; slots != 0; slots &= slots - 1) {
-        const Link link = bucket->link(static_cast<unsigned>(std::countr_zero(slots)));
-        if (accept(link)) return link;
+        const Slot slot{bucket, static_cast<unsigned>(std::countr_zero(slots))};
+        if (accept(slot.link())) return slot;
       }
     }
-    return kNoLink;
+    return {};
   }
+  // The chain must hold the link.
+  Slot SlotOf(Link link) const;
 
   // Visits the links from last to first, which lets `visit` erase the one that it is given.
   template <typename Visit>
@@ -106,19 +116,11 @@ class Chain {
   bool Insert(uint64_t hash, Link link);
   void InsertAllOf(const Chain& other);
 
-  // The chain must hold the link.
-  void Erase(Link link);
-  void Replace(Link link, Link replacement);
+  void Erase(Slot hole);
 
  private:
-  struct Slot {
-    Bucket* bucket;
-    unsigned index;
-  };
-
   Link LinkAt(size_t position) const;
   Bucket& Last() const;
-  Slot SlotOf(Link link) const;
 
   BucketTable* table_;
   Bucket* first_;

@@ -23,6 +23,7 @@
 #include "cache/item/chunk.h"
 #include "larder/base/numbers.h"
 #include "larder/base/relaxed.h"
+#include "larder/base/short_bytes.h"
 #include "larder/cache/item_view.h"
 #include "larder/cache/timeline.h"
 #include "larder/compress/format.h"
@@ -88,7 +89,11 @@ class Item : public Chunk {
   std::string_view key() const { return {bytes() + sizeof(Item), key_size_}; }
   bool large() const { return Has(kLarge); }
   size_t value_size() const { return large() ? large_part().value_size : small_value_size_; }
-  ItemShape shape() const { return {key_size_, Has(kHasFlags), value_size()}; }
+  ItemShape shape() const {
+    const uint8_t bits = bits_;
+    return {key_size_, (bits & kHasFlags) != 0,
+            (bits & kLarge) != 0 ? large_part().value_size : small_value_size_};
+  }
   uint32_t flags() const {
     uint32_t flags = 0;
     if (Has(kHasFlags)) std::memcpy(&flags, key().end(), sizeof flags);
@@ -153,11 +158,9 @@ class Item : public Chunk {
     const uint8_t bits = bits_;
     return {(bits & kStale) != 0, (bits & kWinSent) != 0, (bits & kBinaryKey) != 0};
   }
-  void set_marks(ItemMarks marks) {
-    bits_ = static_cast<uint8_t>((bits_ & ~(kStale | kWinSent | kBinaryKey)) |
-                                 (marks.stale ? kStale : 0) | (marks.win_sent ? kWinSent : 0) |
-                                 (marks.binary_key ? kBinaryKey : 0));
-  }
+  void set_marks(ItemMarks marks) { ReplaceBits(kMarks, marks); }
+  // For a new value, which nobody has fetched.
+  void ResetMarks(ItemMarks marks) { ReplaceBits(kMarks | kFetched, marks); }
 
   // The value is laid out as in larder/compress/format.h.
   bool compressed() const { return Has(kCompressed); }
@@ -171,6 +174,7 @@ class Item : public Chunk {
   }
   // Whether its value is right here, and as a client sees it.
   bool plain() const { return !Has(kOnFlash | kCompressed); }
+  bool plain_and_small() const { return !Has(kOnFlash | kCompressed | kLarge); }
 
   // Takes over all that clients and the eviction policy know of `other`, except for its place.
   void CopyAttributes(const Item& other) {
@@ -202,11 +206,17 @@ class Item : public Chunk {
   static constexpr uint8_t kFetched = 32;
   static constexpr uint8_t kOnFlash = 64;
   static constexpr uint8_t kCompressed = 128;
+  static constexpr uint8_t kMarks = kStale | kWinSent | kBinaryKey;
 
   char* bytes() { return reinterpret_cast<char*>(this); }
   const char* bytes() const { return reinterpret_cast<const char*>(this); }
   bool Has(uint8_t bit) const { return (bits_ & bit) != 0; }
   void Set(uint8_t bit, bool on) { bits_ = static_cast<uint8_t>(on ? bits_ | bit : bits_ & ~bit); }
+  void ReplaceBits(uint8_t cleared, ItemMarks marks) {
+    bits_ =
+        static_cast<uint8_t>((bits_ & ~cleared) | (marks.stale ? kStale : 0) |
+                             (marks.win_sent ? kWinSent : 0) | (marks.binary_key ? kBinaryKey : 0));
+  }
   size_t PrefixSize() const { return ItemShape{key_size_, Has(kHasFlags)}.prefix_size(); }
   size_t LocationOffset() const {
     return PrefixSize() + small_value_size_ - FlashLocation::kEncodedSize;
@@ -216,7 +226,7 @@ class Item : public Chunk {
   void InitializeKey(std::string_view key, uint8_t bits) {
     bits_ = bits;
     key_size_ = static_cast<uint8_t>(key.size());
-    std::memcpy(bytes() + sizeof(Item), key.data(), key.size());
+    CopyShort(key, bytes() + sizeof(Item));
   }
   void SetFlags(uint32_t flags) {
     Set(kHasFlags, flags != 0);

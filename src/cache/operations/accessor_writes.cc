@@ -98,9 +98,12 @@ void CountStore(const ThreadContext& thread, const StoreOptions& options, ClassI
   thread.Count(class_id, outcome);
 }
 
-OUT_OF_LINE void RemoveOutdated(ItemStore& store, const HashedKey& key,
-                                const StoreOptions& options) {
-  if (options.mode != StoreMode::kSet || options.expected_cas) return;
+// Whether the sender of such a store believes any present value to be outdated.
+bool Supersedes(const StoreOptions& options) {
+  return options.mode == StoreMode::kSet && !options.expected_cas;
+}
+
+OUT_OF_LINE void RemoveOutdated(ItemStore& store, const HashedKey& key) {
   LockedChain chain(store, key);
   if (chain.item() != nullptr) chain.Remove(*chain.item(), Departure::kDeleted);
 }
@@ -140,7 +143,7 @@ bool Accessor::Fits(size_t key_size, uint32_t flags, size_t value_size) const {
 
 WriteResult Accessor::RefuseTooLarge(const HashedKey& key, const StoreOptions& options) {
   engine_->thread.Count(kNoClass, CacheCounter::kTooLarge);
-  RemoveOutdated(engine_->store, key, options);
+  if (Supersedes(options)) RemoveOutdated(engine_->store, key);
   return {WriteStatus::kTooLarge};
 }
 
@@ -149,15 +152,29 @@ std::unique_ptr<IncomingValue> Accessor::Receive(const HashedKey& key, uint32_t 
   return std::make_unique<IncomingValue>(engine_->allocator, engine_->slabs, key, flags, size);
 }
 
-WriteResult Accessor::Store(const HashedKey& key, const StoreOptions& options, ValueSource value) {
+OUT_OF_LINE WriteResult Accessor::Store(const HashedKey& key, const StoreOptions& options,
+                                        ValueSource value) {
   if (!Fits(key.text.size(), options.flags, value.size())) return RefuseTooLarge(key, options);
   if (engine_->config.compresses) [[unlikely]]
     return CompressAndStore(key, options, value);
   return StoreAsIs(key, options, value);
 }
 
+// Write with constant options, so that the compiler leaves out what the others would need.
+HOT_PATH WriteResult Accessor::Set(const HashedKey& key, uint32_t flags, Tick expiry,
+                                   std::string_view value) {
+  if (engine_->config.compresses || !Fits(key.text.size(), flags, value.size())) [[unlikely]] {
+    return Store(key, {.flags = flags, .expiry = expiry}, value);
+  }
+  return Write(key, {.flags = flags, .expiry = expiry}, value);
+}
+
 HOT_PATH WriteResult Accessor::StoreAsIs(const HashedKey& key, const StoreOptions& options,
                                          ValueSource value) {
+  return Write(key, options, value);
+}
+
+WriteResult Accessor::Write(const HashedKey& key, const StoreOptions& options, ValueSource value) {
   const ThreadContext& thread = engine_->thread;
   const auto refuse = [&](WriteStatus status) {
     const ItemShape shape = ShapeOf(key, options.flags, value);
@@ -194,13 +211,15 @@ HOT_PATH WriteResult Accessor::StoreAsIs(const HashedKey& key, const StoreOption
     }
     if (writer.TryWrite(chain, contents)) {
       if (options.fills_miss) chain.item()->set_fetched(!options.leaves_unused);
-      const WriteResult result = Describe(engine_->slabs, *chain.item());
-      CountStore(thread, options, result.class_id, result.status);
-      return result;
+      CountStore(thread, options, writer.class_id(), WriteStatus::kDone);
+      return {.class_id = writer.class_id(),
+              .value_size = static_cast<uint32_t>(writer.value_size()),
+              .expiry = contents.expiry,
+              .cas = chain.item()->cas()};
     }
     Protect(old);
   } while (writer.MakeRoom());
-  RemoveOutdated(engine_->store, key, options);
+  if (Supersedes(options)) RemoveOutdated(engine_->store, key);
   return NoMemory(thread, writer);
 }
 

@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "cache/operations/value_filler.h"
 #include "larder/base/copy_bytes.h"
 #include "larder/base/inlining.h"
 
@@ -20,6 +19,7 @@ bool KeyWriter::TryWrite(LockedChain& chain, const Contents& contents) {
   flags_ = contents.flags;
   shape_ = {key_.text.size(), flags_ != 0,
             contents.value.size() + (joins ? old->original_size() : 0)};
+  class_id_ = engine_.slabs.ClassFor(shape_);
   must_expand_ = joins && old->compressed() && !old->on_flash();
   if (must_expand_) return false;
   if (old != nullptr && !joins && TryOverwrite(chain, contents)) return true;
@@ -50,14 +50,14 @@ OUT_OF_LINE bool KeyWriter::MakeRoom() {
 // Small values are read under the key's lock, so one can be replaced where it lies. That spares the
 // allocator, and mostly the lists too.
 bool KeyWriter::TryOverwrite(LockedChain& chain, const Contents& contents) const {
-  const Slabs& slabs = engine_.slabs;
-  Item& item = *chain.item();
-  if (!item.plain() || contents.value.compressed || item.large() || slabs.IsLarge(shape_) ||
-      slabs.ClassFor(item.shape()) != class_id() || !engine_.config.tuning.segmented) {
+  if (contents.value.compressed || engine_.slabs.IsLarge(shape_) ||
+      !engine_.config.tuning.segmented) {
     return false;
   }
-  chain.Resize(contents.flags, shape_.value_size);
-  CopyBytes(contents.value.bytes, item.first_value_part().data());
+  char* const value = chain.ReplaceInPlace(contents.flags, shape_, class_id_);
+  if (value == nullptr) return false;
+  CopyBytes(contents.value.bytes, value);
+  Item& item = *chain.item();
   engine_.segments.Renew(item, contents.expiry);
   if (contents.shows_use) item.MarkInUse();
   Describe(chain, item, contents);
@@ -85,7 +85,10 @@ NewItem KeyWriter::Build(const Contents& contents, Item* old) {
     return NewItem(std::exchange(incoming->item_, nullptr), ReleaseItem{&slabs});
   }
 
-  if (slabs.IsLarge(shape_)) return TakeLarge(contents, old);
+  if (slabs.IsLarge(shape_)) [[unlikely]] {
+    // A copy of what it needs, so that the common path can keep `contents` in registers.
+    return TakeLarge({contents.value, contents.join, contents.flash_record, contents.flags}, old);
+  }
   large_builder_.reset();
 
   NewItem item = std::move(spare_);
@@ -94,12 +97,15 @@ NewItem KeyWriter::Build(const Contents& contents, Item* old) {
     item = engine_.allocator.AllocateItem(key_, flags_, shape_.value_size, Effort::kFreeMemoryOnly);
     if (item == nullptr) return nullptr;
   }
-  ValueFiller filler(slabs.arena(), *item);
-  if (contents.join == Contents::Join::kAfter)
-    filler.Append(SmallValueOf(*old, contents.flash_record));
-  filler.AppendValue(contents.value);
-  if (contents.join == Contents::Join::kBefore)
-    filler.Append(SmallValueOf(*old, contents.flash_record));
+  // A small item is too small for a value that had to be received in parts.
+  char* out = reinterpret_cast<char*>(item.get()) + shape_.prefix_size();
+  if (contents.join == Contents::Join::kAfter) {
+    out = CopyBytes(SmallValueOf(*old, contents.flash_record), out);
+  }
+  out = CopyBytes(contents.value.bytes, out);
+  if (contents.join == Contents::Join::kBefore) {
+    CopyBytes(SmallValueOf(*old, contents.flash_record), out);
+  }
   return item;
 }
 
@@ -113,8 +119,7 @@ OUT_OF_LINE NewItem KeyWriter::TakeLarge(const Contents& contents, Item* old) {
 
 void KeyWriter::Describe(LockedChain& chain, Item& item, const Contents& contents) const {
   item.set_cas(chain.ChooseCas(contents.cas));
-  item.set_marks(contents.marks);
-  item.set_fetched(false);
+  item.ResetMarks(contents.marks);
   item.set_last_access(engine_.thread.now());
 }
 

@@ -41,7 +41,9 @@ class KeyWriter {
   bool MakeRoom();
 
   // The class that the last TryWrite asked for.
-  ClassId class_id() const { return engine_.slabs.ClassFor(shape_); }
+  ClassId class_id() const { return class_id_; }
+  // The size of the value that it wrote, as stored.
+  size_t value_size() const { return shape_.value_size; }
 
  private:
   bool TryOverwrite(LockedChain& chain, const Contents& contents) const;
@@ -54,6 +56,7 @@ class KeyWriter {
   const HashedKey& key_;
   ItemShape shape_;
   uint32_t flags_ = 0;
+  ClassId class_id_ = kNoClass;
   bool hopeless_ = false;
   bool must_expand_ = false;  // The key's item, before anything is joined to it.
   NewItem spare_;

@@ -32,7 +32,7 @@ Chunk* Allocator::TakeChunk(Bin& bin, const ChunkOrder& order) {
   return chunk;
 }
 
-Chunk* Allocator::TakeFromAnyShard(const ChunkOrder& order) {
+OUT_OF_LINE Chunk* Allocator::TakeFromAnyShard(const ChunkOrder& order) {
   for (const auto& bin : slabs_.bins()) {
     if (bin->class_id != order.class_id) continue;
     if (Chunk* chunk = TakeChunk(*bin, order)) return chunk;
@@ -42,19 +42,21 @@ Chunk* Allocator::TakeFromAnyShard(const ChunkOrder& order) {
 
 // Frees memory without losing a live item.
 bool Allocator::Reclaim(bool insist) {
-  const bool may_pack = insist || config_.tuning.pages_follow_demand;
-  return (may_pack && mover_.PackAnyBin(insist)) ||
-         sweeper_.SweepFlushed(CacheCounter::kReclaimedForRoom) || sweeper_.SweepForRoom(insist);
+  const bool may_pack = slabs_.any_spare_page() && (insist || config_.tuning.pages_follow_demand);
+  return (may_pack && mover_.PackAnyBin(insist)) || sweeper_.SweepForRoom(insist);
 }
 
-OUT_OF_LINE Chunk* Allocator::MakeRoomAndTake(const ChunkOrder& order) {
+HOT_PATH OUT_OF_LINE Chunk* Allocator::MakeRoomAndTake(Bin& bin, const ChunkOrder& order) {
   thread_.Count(order.class_id, CacheCounter::kDirectReclaims);
   if (flash_.enabled()) MakeRoomForStub();
   evictor_.Begin();
   for (int failures = 0; failures < kLastAttempts;) {
-    Bin& bin = slabs_.BinFor(order.class_id, thread_.number());
-    if (Reclaim(/*insist=*/false) || (evictor_.enabled() && evictor_.EvictFor(bin)) ||
+    // A piece must be set up under its bin's lock.
+    Chunk* reused = nullptr;
+    if (Reclaim(/*insist=*/false) ||
+        (evictor_.enabled() && evictor_.EvictFor(bin, order.piece_size == 0 ? &reused : nullptr)) ||
         MakeRoomThroughFlash()) {
+      if (reused != nullptr) return reused;
       if (Chunk* chunk = TakeChunk(bin, order)) return chunk;
       continue;
     }
@@ -73,9 +75,10 @@ OUT_OF_LINE Chunk* Allocator::MakeRoomAndTake(const ChunkOrder& order) {
 }
 
 Chunk* Allocator::AllocateChunk(const ChunkOrder& order, Effort effort) {
-  Chunk* const chunk = TakeChunk(slabs_.BinFor(order.class_id, thread_.number()), order);
+  Bin& bin = slabs_.BinFor(order.class_id, thread_.number());
+  Chunk* const chunk = TakeChunk(bin, order);
   if (chunk != nullptr || effort == Effort::kFreeMemoryOnly) return chunk;
-  return MakeRoomAndTake(order);
+  return MakeRoomAndTake(bin, order);
 }
 
 NewItem Allocator::AllocateItem(const HashedKey& key, uint32_t flags, size_t value_size,
@@ -141,7 +144,7 @@ OUT_OF_LINE void Allocator::MakeRoomForStub() {
 }
 
 // The last resort. A cache that may evict has only stubs left; one that may not can still move.
-bool Allocator::MakeRoomThroughFlash() {
+OUT_OF_LINE bool Allocator::MakeRoomThroughFlash() {
   return flash_.enabled() && (evictor_.enabled() ? EvictStubs() : flash_.MoveForRoom());
 }
 

@@ -77,7 +77,7 @@ class Allocator {
   bool Reclaim(bool insist);
   bool MakeRoomThroughFlash();
   bool EvictStubs();
-  Chunk* MakeRoomAndTake(const ChunkOrder& order);
+  Chunk* MakeRoomAndTake(Bin& bin, const ChunkOrder& order);
   Chunk* AllocateChunk(const ChunkOrder& order, Effort effort);
 
   const ThreadContext& thread_;

@@ -1,5 +1,7 @@
 #include "cache/reclaim/evictor.h"
 
+#include <utility>
+
 #include "cache/core/locked_bin.h"
 #include "cache/core/locked_chain.h"
 #include "larder/base/inlining.h"
@@ -14,12 +16,12 @@ bool HasSparePage(Bin& bin) {
 
 }  // namespace
 
-bool Evictor::EvictFor(Bin& bin) {
+bool Evictor::EvictFor(Bin& bin, Chunk** reused) {
   RenewPlanIfSpent();
   if (!shared_.config.tuning.pages_follow_demand) [[unlikely]] {
     if (Step(bin, plan_.segment, 0) || EvictOwn(bin)) return true;
   }
-  return Step(bin, plan_.segment, plan_.own_score) || EvictForPage();
+  return Step(bin, plan_.segment, plan_.own_score, reused) || EvictForPage();
 }
 
 OUT_OF_LINE bool Evictor::EvictForPage() {
@@ -50,20 +52,24 @@ bool Evictor::FreePageOf(Bin& bin) {
 }
 
 void Evictor::RenewPlanIfSpent() {
-  if (static_cast<int64_t>(report_.bytes_examined) < plan_.allowance && !report_.donors_exhausted) {
-    return;
+  if (static_cast<int64_t>(report_.bytes_examined) >= plan_.allowance || report_.donors_exhausted) {
+    RenewPlan();
   }
+}
+
+OUT_OF_LINE void Evictor::RenewPlan() {
   plan_ = shared_.planner.Next(report_, thread_.now());
   report_ = {.plan_number = plan_.number, .loading = report_.loading};
   next_donor_ = 0;
 }
 
-bool Evictor::EvictOwn(Bin& bin) {
+OUT_OF_LINE bool Evictor::EvictOwn(Bin& bin) {
   return Step(bin, Segment::kCold, 0) || Step(bin, Segment::kHot, 0) ||
          Step(bin, Segment::kWarm, 0);
 }
 
-HOT_PATH OUT_OF_LINE bool Evictor::Step(Bin& bin, Segment segment, float min_score) {
+HOT_PATH OUT_OF_LINE bool Evictor::Step(Bin& bin, Segment segment, float min_score,
+                                        Chunk** reused) {
   Item* victim = nullptr;
   uint64_t hash = 0;
   size_t bytes = 0;
@@ -76,18 +82,19 @@ HOT_PATH OUT_OF_LINE bool Evictor::Step(Bin& bin, Segment segment, float min_sco
     bytes = bin.lru.Weight(*victim);
     report_.bytes_examined += bytes;
     thread_.AddWork(1);
+    const Upcoming expected = next_;
     PrefetchSuccessors(bin, *victim);
     if (second_chances_ < kPatience && locked.GiveSecondChance(*victim)) {
       ++second_chances_;
       return true;
     }
-    hash = shared_.index.Hash(victim->key());
+    hash = victim == expected.item ? expected.hash : shared_.index.Hash(victim->key());
   }
   if (flash_.enabled() && flash_.MoveVictim(*victim, hash)) {
     report_.bytes_evicted += bytes;
     ++report_.items_evicted;
-  } else {
-    Evict(*victim, hash, bytes);
+  } else if (Chunk* chunk = Evict(*victim, hash, bytes, reused != nullptr ? &bin : nullptr)) {
+    *reused = chunk;
   }
   return true;
 }
@@ -95,24 +102,27 @@ HOT_PATH OUT_OF_LINE bool Evictor::Step(Bin& bin, Segment segment, float min_sco
 // Lists are walked one item for each store, so by fetching ahead nothing is ever waited for. A
 // victim's key comes three steps before its turn, its bucket two, and that bucket's overflow one.
 void Evictor::PrefetchSuccessors(Bin& bin, const Item& item) {
-  shared_.index.PrefetchOverflow(upcoming_hash_);
+  next_ = std::exchange(after_next_, {});
+  if (next_.bucket != nullptr && next_.bucket->overflow() != 0) {
+    shared_.index.PrefetchOverflow(next_.hash);
+  }
   const Item* const first = bin.lru.Newer(item);
   const Item* const second = first != nullptr ? bin.lru.Newer(*first) : nullptr;
   if (second == nullptr) return;
   if (const Item* third = bin.lru.Newer(*second)) PrefetchItemKey(third);
   if (second->hits() > 0) return;
-  upcoming_hash_ = shared_.index.Hash(second->key());
-  shared_.index.PrefetchBucket(upcoming_hash_);
-  shared_.history.Prefetch(upcoming_hash_);
+  const uint64_t hash = shared_.index.Hash(second->key());
+  after_next_ = {second, hash, &shared_.index.PrefetchBucket(hash)};
+  shared_.history.Prefetch(hash);
 }
 
-void Evictor::Evict(Item& item, uint64_t hash, size_t bytes) {
+Chunk* Evictor::Evict(Item& item, uint64_t hash, size_t bytes, const Bin* reuse_in) {
   LockedChain chain(store_, hash, CacheCounter::kReclaimedForRoom);
-  if (!chain.Holds(item)) return;  // Another thread was faster.
-  if (item.segment() == Segment::kNoExpiry && !report_.loading) return;
+  if (!chain.Holds(item)) return nullptr;  // Another thread was faster.
+  if (item.segment() == Segment::kNoExpiry && !report_.loading) return nullptr;
   if (item.ExpiredAt(thread_.now())) {
     chain.Remove(item, Departure::kExpired);
-    return;
+    return nullptr;
   }
   // Before anything changes, as the observer may fail to allocate.
   if (EvictionObserver* observer = shared_.observer;
@@ -123,7 +133,7 @@ void Evictor::Evict(Item& item, uint64_t hash, size_t bytes) {
   shared_.policy.OnEvicted(hash, item.segment(), bytes);
   report_.bytes_evicted += bytes;
   ++report_.items_evicted;
-  chain.Remove(item, Departure::kEvicted);
+  return chain.EvictAndReuse(item, reuse_in);
 }
 
 }  // namespace larder

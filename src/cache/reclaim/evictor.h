@@ -47,8 +47,9 @@ class Evictor {
   // Call it first in each request for room.
   void Begin() { second_chances_ = 0; }
 
-  // Works toward a free chunk in `bin` or a free page.
-  bool EvictFor(Bin& bin);
+  // Works toward a free chunk in `bin` or a free page. If `reused` is given, it may get the chunk
+  // of an item that has just left `bin`, as if newly allocated.
+  bool EvictFor(Bin& bin, Chunk** reused);
 
   // Works toward a free page.
   bool EvictForPage();
@@ -60,12 +61,19 @@ class Evictor {
   // Reading can keep every item useful, so one request passes over only so many.
   static constexpr uint32_t kPatience = 4096;
 
+  struct Upcoming {
+    const Item* item = nullptr;
+    uint64_t hash = 0;
+    const Bucket* bucket = nullptr;
+  };
+
   void RenewPlanIfSpent();
+  void RenewPlan();
   bool EvictOwn(Bin& bin);
   // Evicts the bin's oldest item in `segment`, or moves it on, if it has at least `min_score`.
-  bool Step(Bin& bin, Segment segment, float min_score);
+  bool Step(Bin& bin, Segment segment, float min_score, Chunk** reused = nullptr);
   void PrefetchSuccessors(Bin& bin, const Item& item) REQUIRES(bin.lock);
-  void Evict(Item& item, uint64_t hash, size_t bytes);
+  Chunk* Evict(Item& item, uint64_t hash, size_t bytes, const Bin* reuse_in);
 
   ThreadContext& thread_;
   ItemStore& store_;
@@ -78,7 +86,10 @@ class Evictor {
   EvictionPlanner::Report report_;
   size_t next_donor_ = 0;
   uint32_t second_chances_ = 0;
-  uint64_t upcoming_hash_ = 0;  // Of a likely victim, for prefetching.
+  // The likely victims of the next step and of the one after. A hash is out of date if its chunk
+  // has got another key since, and then merely fails to find it.
+  Upcoming next_;
+  Upcoming after_next_;
 };
 
 }  // namespace larder

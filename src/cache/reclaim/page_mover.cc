@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "cache/core/locked_chain.h"
+#include "larder/base/inlining.h"
 
 namespace larder {
 namespace {
@@ -98,7 +99,7 @@ class PageDrain {
     }
   }
 
-  MoveObstacle MovePiece(const LockedChain& chain, Piece& piece) {
+  MoveObstacle MovePiece(LockedChain& chain, Piece& piece) {
     const LockGuard guard(bin_.lock);
     if (piece.state() == ChunkState::kFree) return MoveObstacle::kNone;
     // An item's first chunk is freed last, so no other item can have taken its place.
@@ -192,7 +193,7 @@ bool PageMover::PackBin(Bin& bin) {
   return false;
 }
 
-bool PageMover::PackAnyBin(bool insist) {
+OUT_OF_LINE bool PageMover::PackAnyBin(bool insist) {
   if (!slabs_.any_spare_page()) return false;
   for (const auto& bin : slabs_.all_bins()) {
     if (!slabs_.MayHavePages(bin->class_id)) continue;

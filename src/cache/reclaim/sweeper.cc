@@ -69,7 +69,7 @@ bool Sweeper::FreeIfExpired(const Suspect& suspect, CacheCounter reclaims) {
   return false;
 }
 
-bool Sweeper::SweepFlushed(CacheCounter reclaims) {
+OUT_OF_LINE bool Sweeper::SweepFlushed(CacheCounter reclaims) {
   if (!flush_.needs_sweep()) return false;
   const uint64_t chain_width = ~uint64_t{0} / index_.chain_count() + 1;
   const std::optional range = flush_.ClaimSweep(chain_width * kChainsPerFlushStep);
@@ -109,6 +109,7 @@ SweepYield Sweeper::Sweep(Range& range, CacheCounter reclaims) {
 }
 
 bool Sweeper::SweepForRoom(bool insist) {
+  if (flush_.needs_sweep() && SweepFlushed(CacheCounter::kReclaimedForRoom)) return true;
   const bool resumes = unfinished_.page != kNoPage;
   return (resumes || slabs_.due_pages().MayHaveAny(thread_.now(), insist)) && SweepDuePage(insist);
 }

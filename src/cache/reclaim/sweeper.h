@@ -32,8 +32,8 @@ class Sweeper {
   // the page's next item expires.
   SweepYield SweepPage(PageId page, CacheCounter reclaims, size_t most_items = SIZE_MAX);
 
-  // For a writer: frees a bounded number of the items of a page that is due. Unless `insist`, it
-  // gives up for the rest of the tick when sweeps have been finding little.
+  // For a writer: frees a bounded number of flushed items, or of those in a page that is due.
+  // Unless `insist`, it gives up for the rest of the tick when sweeps have been finding little.
   bool SweepForRoom(bool insist);
 
  private:
