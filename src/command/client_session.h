@@ -5,10 +5,10 @@
 #include <span>
 #include <string_view>
 
-#include "command/job.h"
 #include "command/keys/large_store.h"
 #include "command/login.h"
-#include "command/worker_state.h"
+#include "command/state/job.h"
+#include "command/state/worker_state.h"
 #include "larder/net/session.h"
 #include "larder/protocol/request_parser.h"
 

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "command/service_state.h"
+#include "command/state/service_state.h"
 #include "larder/base/output_queue.h"
 #include "larder/protocol/request.h"
 

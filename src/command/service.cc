@@ -8,8 +8,8 @@
 
 #include "command/client_session.h"
 #include "command/flash/flash_session.h"
+#include "command/state/worker_state.h"
 #include "command/stats/stats.h"
-#include "command/worker_state.h"
 
 namespace larder {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <deque>
 
-#include "command/observers/prefix_stats.h"
+#include "command/state/prefix_stats.h"
 #include "tests/command/command_testing.h"
 
 namespace larder {

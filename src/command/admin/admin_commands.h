@@ -2,8 +2,8 @@
 #ifndef LARDER_COMMAND_ADMIN_ADMIN_COMMANDS_H_
 #define LARDER_COMMAND_ADMIN_ADMIN_COMMANDS_H_
 
-#include "command/job.h"
-#include "command/worker_state.h"
+#include "command/state/job.h"
+#include "command/state/worker_state.h"
 #include "larder/base/output_queue.h"
 #include "larder/protocol/request.h"
 

@@ -4,7 +4,7 @@
 #include <span>
 
 #include "command/observers/request_observer.h"
-#include "command/worker_state.h"
+#include "command/state/worker_state.h"
 #include "larder/base/output_queue.h"
 #include "larder/protocol/replies.h"
 #include "larder/protocol/request.h"

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "command/worker_state.h"
+#include "command/state/worker_state.h"
 #include "larder/cache/incoming_value.h"
 
 namespace larder {

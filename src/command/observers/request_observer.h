@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "command/worker_state.h"
+#include "command/state/worker_state.h"
 #include "larder/cache/operations.h"
 #include "larder/protocol/request.h"
 

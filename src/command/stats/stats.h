@@ -5,7 +5,7 @@
 #include <optional>
 #include <string_view>
 
-#include "command/service_state.h"
+#include "command/state/service_state.h"
 #include "larder/base/stat_list.h"
 #include "larder/flash/statistics.h"
 

@@ -1,4 +1,4 @@
-#include "command/observers/prefix_stats.h"
+#include "command/state/prefix_stats.h"
 
 #include <fmt/format.h>
 

@@ -1,11 +1,11 @@
-#ifndef LARDER_COMMAND_WORKER_STATE_H_
-#define LARDER_COMMAND_WORKER_STATE_H_
+#ifndef LARDER_COMMAND_STATE_WORKER_STATE_H_
+#define LARDER_COMMAND_STATE_WORKER_STATE_H_
 
 #include <array>
 #include <optional>
 
 #include "command/flash/flash_worker.h"
-#include "command/service_state.h"
+#include "command/state/service_state.h"
 #include "larder/cache/accessor.h"
 #include "larder/insight/traffic_probe.h"
 #include "larder/protocol/request.h"
@@ -29,4 +29,4 @@ struct WorkerState {
 
 }  // namespace larder
 
-#endif  // LARDER_COMMAND_WORKER_STATE_H_
+#endif  // LARDER_COMMAND_STATE_WORKER_STATE_H_

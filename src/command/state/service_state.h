@@ -1,12 +1,12 @@
 // What all sessions share. Requests on keys only read it.
-#ifndef LARDER_COMMAND_SERVICE_STATE_H_
-#define LARDER_COMMAND_SERVICE_STATE_H_
+#ifndef LARDER_COMMAND_STATE_SERVICE_STATE_H_
+#define LARDER_COMMAND_STATE_SERVICE_STATE_H_
 
 #include <atomic>
 #include <cstdint>
 #include <string_view>
 
-#include "command/observers/prefix_stats.h"
+#include "command/state/prefix_stats.h"
 #include "larder/command/service.h"
 #include "larder/insight/traffic_insight.h"
 
@@ -62,4 +62,4 @@ struct ServiceState {
 
 }  // namespace larder
 
-#endif  // LARDER_COMMAND_SERVICE_STATE_H_
+#endif  // LARDER_COMMAND_STATE_SERVICE_STATE_H_

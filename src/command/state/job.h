@@ -1,5 +1,5 @@
-#ifndef LARDER_COMMAND_JOB_H_
-#define LARDER_COMMAND_JOB_H_
+#ifndef LARDER_COMMAND_STATE_JOB_H_
+#define LARDER_COMMAND_STATE_JOB_H_
 
 #include <memory>
 
@@ -30,4 +30,4 @@ struct FollowUp {
 
 }  // namespace larder
 
-#endif  // LARDER_COMMAND_JOB_H_
+#endif  // LARDER_COMMAND_STATE_JOB_H_

@@ -1,5 +1,5 @@
-#ifndef LARDER_COMMAND_OBSERVERS_PREFIX_STATS_H_
-#define LARDER_COMMAND_OBSERVERS_PREFIX_STATS_H_
+#ifndef LARDER_COMMAND_STATE_PREFIX_STATS_H_
+#define LARDER_COMMAND_STATE_PREFIX_STATS_H_
 
 #include <cstddef>
 #include <cstdint>
@@ -45,4 +45,4 @@ class PrefixStats {
 
 }  // namespace larder
 
-#endif  // LARDER_COMMAND_OBSERVERS_PREFIX_STATS_H_
+#endif  // LARDER_COMMAND_STATE_PREFIX_STATS_H_
