@@ -71,7 +71,7 @@ void MiniCache::Write(uint64_t hash, uint32_t bytes, std::optional<MiniTime> exp
   }
   item->reusable = item->segment() != Segment::kHot;
   if (expiry) SetExpiry(*item, *expiry);
-  SetStamp(*item);
+  SetStamp(*item, /*enters=*/true);
   MakeRoom(0);
 
   const uint64_t peak = std::clamp(recent_peak_, store_.bytes(), store_.bytes() + capacity_ / 4);
@@ -113,14 +113,10 @@ void MiniCache::SetExpiry(MiniItem& item, MiniTime expiry) {
   earliest_expiry_ = std::min(earliest_expiry_, expiry);
 }
 
-double MiniCache::Age(const MiniItem& item) const {
-  return (item.segment() == Segment::kWarm ? warm_clock_ : pressure_clock_) - item.entered;
-}
-
-void MiniCache::SetStamp(MiniItem& item) {
-  const bool warm = item.segment() == Segment::kWarm;
-  if (warm) warm_clock_ += Fills(item.bytes());
-  item.entered = warm ? warm_clock_ : pressure_clock_;
+void MiniCache::SetStamp(MiniItem& item, bool enters) {
+  if (item.segment() == Segment::kWarm) warm_clock_ += Fills(item.bytes());
+  item.entered = Now(item.segment());
+  if (enters) store_.last_entry(item) = item.entered;
 }
 
 void MiniCache::CountHit(MiniItem& item) {
@@ -135,10 +131,11 @@ void MiniCache::CountHit(MiniItem& item) {
 MiniCache::Victim MiniCache::NextVictim(Segment segment) {
   Victim victim;
   float best_score = -1;
-  store_.ForEachList(segment, [&](MiniItem& item, const MiniItem& newest) {
+  store_.ForEachOldest(segment, [&](MiniItem& item) {
+    const double idle = Now(segment) - store_.last_entry(item);
     const double age = Age(item);
     const float score =
-        EvictionPolicy::Score(segment, static_cast<float>(age), static_cast<float>(Age(newest)),
+        EvictionPolicy::Score(segment, static_cast<float>(age), static_cast<float>(idle),
                               EvictionPolicy::SizeWeight(item.bytes()));
     if (score <= best_score) return;
     best_score = score;
@@ -162,7 +159,7 @@ void MiniCache::AgeOldestItem() {
   if (item.hits > 0) {
     item.hits = EvictionPolicy::HitsAfterSecondChance(segment, item.hits);
     store_.MoveToNewest(item, item.bytes(), Segment::kWarm);
-    SetStamp(item);
+    SetStamp(item, /*enters=*/segment != Segment::kWarm);
     return;
   }
   ++evictions_;

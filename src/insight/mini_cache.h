@@ -78,8 +78,11 @@ class MiniCache {
   double Fills(uint64_t bytes) const {
     return static_cast<double>(bytes) / static_cast<double>(capacity_ + 1);
   }
-  double Age(const MiniItem& item) const;
-  void SetStamp(MiniItem& item);
+  double Now(Segment segment) const {
+    return segment == Segment::kWarm ? warm_clock_ : pressure_clock_;
+  }
+  double Age(const MiniItem& item) const { return Now(item.segment()) - item.entered; }
+  void SetStamp(MiniItem& item, bool enters);
   void CountHit(MiniItem& item);
   Victim NextVictim(Segment segment);
   void MakeRoom(uint32_t bytes);

@@ -48,9 +48,9 @@ void MiniStore::EraseIf(FunctionRef<bool(const MiniItem&)> condition) {
   }
 }
 
-void MiniStore::ForEachList(Segment segment, FunctionRef<void(MiniItem&, const MiniItem&)> visit) {
+void MiniStore::ForEachOldest(Segment segment, FunctionRef<void(MiniItem&)> visit) {
   for (const List& list : segments_[Index(segment)].by_size_group) {
-    if (list.oldest != kNone) visit(items_[list.oldest], items_[list.newest]);
+    if (list.oldest != kNone) visit(items_[list.oldest]);
   }
 }
 

@@ -54,8 +54,10 @@ class MiniStore {
   void Erase(MiniItem& item);
   void EraseIf(FunctionRef<bool(const MiniItem&)> condition);
 
-  // Visits the oldest and the newest item of each of the segment's lists.
-  void ForEachList(Segment segment, FunctionRef<void(MiniItem&, const MiniItem&)> visit);
+  // Visits the oldest item of each of the segment's lists.
+  void ForEachOldest(Segment segment, FunctionRef<void(MiniItem&)> visit);
+  // For the user to note when an item last came into this item's list from outside.
+  double& last_entry(const MiniItem& item) { return ListOf(item).last_entry; }
 
   uint64_t bytes(Segment segment) const { return segments_[Index(segment)].bytes; }
   uint64_t bytes() const {
@@ -71,6 +73,7 @@ class MiniStore {
   struct List {
     Link oldest = kNone;
     Link newest = kNone;
+    double last_entry = 0;
   };
   // A size group spans a factor of two, and stands for several slab classes.
   struct Lists {

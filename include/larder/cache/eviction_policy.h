@@ -77,10 +77,11 @@ class EvictionPolicy {
 
   // Within a segment, the item with the highest score goes first. In cold and warm size counts: a
   // large item frees more memory for one miss. `idle` is the time since an item of about this size
-  // last entered the segment.
+  // last came into the segment from outside.
   static float Score(Segment segment, float age, float idle, float size_weight) {
     if (segment != Segment::kCold && segment != Segment::kWarm) return age;
-    return age * (age >= kOverdueAge || idle >= kAbandonedAfter ? kOverdueWeight : size_weight);
+    const float overdue_age = idle >= kAbandonedAfter ? kAbandonedAfter : kOverdueAge;
+    return age * (age >= overdue_age ? kOverdueWeight : size_weight);
   }
   static float SizeWeight(size_t bytes);
 
@@ -96,7 +97,7 @@ class EvictionPolicy {
  private:
   // Being small no longer helps at this age, or at a size that has gone out of use. So dead small
   // items cannot keep large ones out.
-  static constexpr float kOverdueAge = 3;
+  static constexpr float kOverdueAge = 6;
   static constexpr float kAbandonedAfter = 0.5;
   static constexpr float kOverdueWeight = 20'000;  // More than any size has.
 

@@ -18,7 +18,7 @@ class SegmentedLru {
 
   void PushNewest(Item& item, Segment segment, uint32_t now) {
     List& list = ListOf(segment);
-    list.last_push = now;
+    list.last_push = list.last_entry = now;
     const Link link = arena_.LinkTo(&item);
     item.set_segment(segment, static_cast<Stamp>(now));
     item.set_next(kNoLink);
@@ -40,8 +40,10 @@ class SegmentedLru {
   }
 
   void MoveToNewest(Item& item, Segment segment, uint32_t now) {
+    const uint32_t last_entry = item.segment() == segment ? ListOf(segment).last_entry : now;
     Remove(item);
     PushNewest(item, segment, now);
+    ListOf(segment).last_entry = last_entry;
   }
 
   // Points the neighbours of an item at `copy`, which has its links.
@@ -72,7 +74,9 @@ class SegmentedLru {
     const uint32_t last_push = ListOf(item.segment()).last_push;
     return now - last_push + ((last_push - item.stamp()) & kStampMask);
   }
-  uint32_t IdleTime(Segment segment, uint32_t now) const { return now - ListOf(segment).last_push; }
+  uint32_t IdleTime(Segment segment, uint32_t now) const {
+    return now - ListOf(segment).last_entry;
+  }
 
   // The memory that evicting the item would free, near enough.
   size_t Weight(const Item& item) const { return item.large() ? item.shape().size() : chunk_size_; }
@@ -84,6 +88,7 @@ class SegmentedLru {
     size_t count = 0;
     size_t bytes = 0;
     uint32_t last_push = 0;
+    uint32_t last_entry = 0;  // Of an item that was not in this list before.
   };
 
   List& ListOf(Segment segment) { return lists_[static_cast<size_t>(segment)]; }

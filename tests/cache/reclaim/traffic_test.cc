@@ -97,7 +97,7 @@ TEST(TrafficKindTest, LargeValuesReplaceDeadSmallOnes) {
   EngineTarget engine({.memory_limit = kTrafficMemory, .hash_seed = TestSeed()});
   Traffic traffic(engine, kTrafficFill, TestSeed());
   traffic.Pages(8);
-  EXPECT_LT(traffic.Loop(0.6, 50'000), 0.15);
+  EXPECT_EQ(traffic.Loop(0.6, 50'000), 0);
 }
 
 TEST(TrafficKindTest, MixedSizesDoNotCollapseACacheWithFewPages) {
