@@ -153,33 +153,40 @@ OUT_OF_LINE std::string_view DecodeKey(const Request& request, RequestBatch& bat
   return {};
 }
 
-std::string_view ReadFlags(Words& words, Request& request, RequestBatch& batch) {
+// What the flags mean for commands other than mg. `error` is that of reading them.
+OUT_OF_LINE std::string_view Interpret(char mode, std::string_view error, Request& request) {
+  if (request.command == Command::kArithmetic) {
+    if (!error.empty()) return "CLIENT_ERROR invalid or duplicate flag";
+    error = ApplyArithmeticMode(mode, request);
+  } else if (request.command == Command::kStore && error.empty()) {
+    error = ApplyStoreMode(mode, request);
+  }
+  // Where a CAS value only guards a change, memcached takes zero for none.
+  if ((request.command == Command::kArithmetic || JoinsValues(request.mode)) &&
+      request.expected_cas == 0) {
+    request.expected_cas.reset();
+  }
+  return error;
+}
+
+std::string_view ReadFlags(Words& words, Command command, Request& request, RequestBatch& batch) {
   MetaFlags flags(request);
   std::string_view error;
-  if (request.command == Command::kDescribe) {
+  if (command == Command::kDescribe) {
     request.binary_key = words.Next() == "b";
   } else {
     error = flags.Read(words);
   }
   if (error.empty() && request.binary_key) error = DecodeKey(request, batch);
 
-  if (request.command == Command::kFetch) {
+  if (command == Command::kFetch) {
     request.plain = flags.AllAmong(kPlainFetchFlags);
-  } else if (request.command == Command::kArithmetic) {
-    if (!error.empty()) return "CLIENT_ERROR invalid or duplicate flag";
-    error = ApplyArithmeticMode(flags.mode(), request);
-  } else if (request.command == Command::kStore && error.empty()) {
-    request.plain = flags.AllAmong(kPlainStoreFlags);
-    error = ApplyStoreMode(flags.mode(), request);
+  } else {
+    request.plain = command == Command::kStore && flags.AllAmong(kPlainStoreFlags);
+    error = Interpret(flags.mode(), error, request);
   }
   if (error.empty() && request.opaque_token.size() > kMaxOpaqueTokenSize) {
     return "CLIENT_ERROR opaque token too long";
-  }
-
-  // Where a CAS value only guards a change, memcached takes zero for none.
-  if ((request.command == Command::kArithmetic || JoinsValues(request.mode)) &&
-      request.expected_cas == 0) {
-    request.expected_cas.reset();
   }
   return error;
 }
@@ -191,11 +198,12 @@ DataBlock ParseMeta(Words& words, Command command, Request& request, RequestBatc
   request.dialect = Dialect::kMeta;
   if (command == Command::kNoop) return DataBlock::kNone;
   request.key = words.NextKey();
-  const bool stores = request.command == Command::kStore;
+  const bool stores = command == Command::kStore;
   const bool has_size = stores && TakeValueSize(words, request);
 
   const bool well_formed = IsValidKey(request.key) && (has_size || !stores);
-  const std::string_view error = well_formed ? ReadFlags(words, request, batch) : kBadFormatError;
+  const std::string_view error =
+      well_formed ? ReadFlags(words, command, request, batch) : kBadFormatError;
   if (!error.empty()) Refuse(request, error);
   return has_size ? DataBlock::kFollows : DataBlock::kNone;
 }

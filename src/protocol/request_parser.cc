@@ -42,19 +42,13 @@ bool HasOverlongKey(std::string_view keys) {
   return false;
 }
 
-std::optional<Command> TakeMetaCommand(Words& words) {
-  if (words.Take("mg")) return Command::kFetch;
-  if (words.Take("ms")) return Command::kStore;
-  if (words.Take("md")) return Command::kDelete;
-  if (words.Take("ma")) return Command::kArithmetic;
-  if (words.Take("mn")) return Command::kNoop;
-  if (words.Take("me")) return Command::kDescribe;
-  return std::nullopt;
-}
-
-// The classic commands on one key but `set`. Any other line is left a kTextLine.
-OUT_OF_LINE DataBlock ParseRarerCommand(Words words, Request& request) {
+// A line that is no command on a key is left a kTextLine.
+OUT_OF_LINE DataBlock ParseRarerCommand(Words words, Request& request, RequestBatch& batch) {
   const std::string_view name = words.Next();
+  if (name == "md") return ParseMeta(words, Command::kDelete, request, batch);
+  if (name == "ma") return ParseMeta(words, Command::kArithmetic, request, batch);
+  if (name == "mn") return ParseMeta(words, Command::kNoop, request, batch);
+  if (name == "me") return ParseMeta(words, Command::kDescribe, request, batch);
   if (name == "cas") return ParseStore(words, StoreMode::kSet, /*has_cas=*/true, request);
   if (name == "add") return ParseStore(words, StoreMode::kAdd, /*has_cas=*/false, request);
   if (name == "replace") return ParseStore(words, StoreMode::kReplace, /*has_cas=*/false, request);
@@ -74,10 +68,9 @@ OUT_OF_LINE DataBlock ParseRarerCommand(Words words, Request& request) {
 // Any line but a retrieval's.
 DataBlock ParseLine(Words words, Request& request, RequestBatch& batch) {
   if (words.Take("set")) return ParseStore(words, StoreMode::kSet, /*has_cas=*/false, request);
-  if (const std::optional<Command> command = TakeMetaCommand(words)) {
-    return ParseMeta(words, *command, request, batch);
-  }
-  return ParseRarerCommand(words, request);
+  if (words.Take("mg")) return ParseMeta(words, Command::kFetch, request, batch);
+  if (words.Take("ms")) return ParseMeta(words, Command::kStore, request, batch);
+  return ParseRarerCommand(words, request, batch);
 }
 
 }  // namespace

@@ -1,10 +1,11 @@
 #ifndef LARDER_CACHE_CORE_LOCKED_KEY_H_
 #define LARDER_CACHE_CORE_LOCKED_KEY_H_
 
+#include <bit>
 #include <cstdint>
-#include <string_view>
 
 #include "cache/core/item_store.h"
+#include "larder/base/inlining.h"
 #include "larder/base/short_bytes.h"
 #include "larder/cache/operations.h"
 
@@ -21,7 +22,7 @@ class LockedKey {
         stripe_(index().StripeFor(hash_)),
         guard_(stripe_.lock),
         chain_(index().Locate(hash_)),
-        item_(key.text.empty() ? nullptr : Search(key.text)),
+        item_(key.text.empty() ? nullptr : Search(key)),
         generation_(store.shared_.flush.generation()) {}
 
   // The key's item, or null. It may have expired or been flushed.
@@ -48,16 +49,25 @@ class LockedKey {
   const uint32_t generation_;
 
  private:
-  Item* Search(std::string_view key) const {
-    Item* found = nullptr;
-    chain_.Find(hash_, [&](Link link) {
-      Item& item = arena().At<Item>(link);
-      if (!EqualShort(item.key(), key)) [[unlikely]]
-        return false;
-      found = &item;
-      return true;
-    });
-    return found;
+  // The first item with the key's tag is nearly always the key's, and trying it takes no loop.
+  Item* Search(const HashedKey& key) const {
+    const Bucket& bucket = chain_.first();
+    const unsigned slots = bucket.SlotsTagged(static_cast<uint8_t>(key.hash));
+    if (slots != 0) [[likely]] {
+      Item& item = arena().At<Item>(bucket.link(static_cast<unsigned>(std::countr_zero(slots))));
+      if (EqualShort(item.key(), key.text)) [[likely]]
+        return &item;
+    } else if (bucket.overflow() == 0) {
+      return nullptr;
+    }
+    return SearchWholeChain(index(), arena(), key);
+  }
+
+  OUT_OF_LINE static Item* SearchWholeChain(const Index& index, const Arena& arena,
+                                            const HashedKey& key) {
+    const Chain::Slot slot = index.Locate(key.hash).Find(
+        key.hash, [&](Link link) { return EqualShort(arena.At<Item>(link).key(), key.text); });
+    return slot.bucket != nullptr ? &arena.At<Item>(slot.link()) : nullptr;
   }
 };
 

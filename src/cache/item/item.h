@@ -118,7 +118,7 @@ class Item : public Chunk {
       prefix_size += sizeof flags;
     }
     const bool ordinary = (bits & (kLarge | kOnFlash | kCompressed | kStale | kWinSent)) == 0;
-    const size_t size = (bits & kLarge) == 0 ? small_value_size_ : 0;
+    const size_t size = ordinary || (bits & kLarge) == 0 ? small_value_size_ : 0;
     return {ordinary, flags, prefix_size, {bytes() + prefix_size, size}};
   }
 

@@ -123,8 +123,7 @@ bool KeyCommands::Get(const Request& request, const HashedKey& key) {
 void KeyCommands::Set(const Request& request, const HashedKey& key) {
   if (observed_) observer_.BeforeWrite(key);
   const Tick expiry = ExpiryFor(request.ttl.value_or(0));
-  ConcludeStore(request, key,
-                cache_.Store(key, {.flags = request.flags, .expiry = expiry}, request.value));
+  ConcludeStore(request, key, cache_.Set(key, request.flags, expiry, request.value));
 }
 
 bool KeyCommands::Fetch(const Request& request, const HashedKey& key) {
