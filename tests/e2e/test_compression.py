@@ -204,7 +204,9 @@ def test_larderctl_foretells_the_gain(request, client, larderctl, kind):
 
 
 def test_it_learns_and_recodes_in_the_sandbox(start_larder):
-    client = start_larder("--compression", "-o", "drop_privileges").connect()
+    # LeakSanitizer traces the process at its exit, which the sandbox forbids.
+    client = start_larder("--compression", "-o", "drop_privileges",
+                          env={"ASAN_OPTIONS": "detect_leaks=0"}).connect()
     items = stock(client)
     assert held(client, items) == items
 

@@ -20,6 +20,7 @@ constexpr size_t kDictionariesKept = kMaxDictionaries / 2;
 // A walk takes a quarter of a processor. Those for which there is no new dictionary take a
 // fiftieth in the long run, since they meet the same values that do not shrink again and again.
 constexpr int kRestPerWalkingTime = 3;
+constexpr Nanoseconds kLongestRestInWalk = std::chrono::milliseconds(40);
 constexpr int kPausePerWalkingTime = 50;
 constexpr Nanoseconds kShortestPauseBetweenWalks = std::chrono::seconds(30);
 
@@ -112,7 +113,7 @@ Nanoseconds Compressor::Walk() {
   const Nanoseconds cost = ThreadCpuTime() - start;
   walk_cost_ += cost;
   walk_ended_at_ = now();
-  return cost * kRestPerWalkingTime;
+  return std::min(cost * kRestPerWalkingTime, kLongestRestInWalk);
 }
 
 // Returns a measure of the work, in bytes.

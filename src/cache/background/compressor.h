@@ -20,7 +20,7 @@ class Compressor {
   Compressor(Engine& engine, CompressionState& state, const Tallies& tallies)
       : engine_(engine), state_(state), tallies_(tallies) {}
 
-  // Returns how long to rest.
+  // Returns how long to rest: less than 50 ms exactly if work is left.
   Nanoseconds Step();
 
  private:
