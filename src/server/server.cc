@@ -77,6 +77,7 @@ Status Server::TakeSignals() {
 Status Server::MakeCache() {
   if (options_.compression) ReturnLargeBlocksAtOnce();  // It takes megabytes for moments.
   LARDER_ASSIGN_OR_RETURN(flash_, OpenFlashLog(options_, system_clock_));
+  if (flash_) KeepMediumBlocks();  // Each batch of reads has a buffer of its own.
   CacheConfig config = CacheConfigFor(options_);
   config.flash = flash_.get();
   LARDER_ASSIGN_OR_RETURN(cache_, Cache::Create(config, clock_, &event_log_));

@@ -27,6 +27,8 @@ using MemoryPeaks = std::array<double, 2>;
 constexpr double kAllowedGrowth = 4;
 // The 64 MiB of items, the program, and the buffers of 8 workers.
 constexpr double kAllowedPeak = 96;
+// With a flash tier, whose read buffers fill at rare moments, both may be this much more.
+constexpr double kAllowedForFlash = 24;
 
 double ResidentMegabytes(int pid) {
   size_t pages = 0;
@@ -84,6 +86,12 @@ void Conclude(const Soak& soak, const MemoryPeaks& peaks) {
                                  {"items recoded", stats.at("items_recoded")},
                                  {"dictionaries adopted", stats.at("dictionaries_adopted")}});
   }
+  const bool has_flash = server.contains("get_extstore");
+  if (has_flash) {
+    counts.insert(counts.end(), {{"items written to flash", server.at("extstore_objects_written")},
+                                 {"items read from flash", server.at("extstore_objects_read")},
+                                 {"flash pages reused", server.at("extstore_page_reclaims")}});
+  }
   for (const auto& [name, count] : counts) fmt::print("{:>12} {}\n", count, name);
   fmt::print("{:>12} refused stores\n", server.at("store_no_memory"));
   fmt::print("peak resident memory: {:.1f} MiB in the first half, {:.1f} MiB in the second\n",
@@ -93,8 +101,12 @@ void Conclude(const Soak& soak, const MemoryPeaks& peaks) {
     if (count == 0) throw SoakFault(fmt::format("there were no {}, so it proves little", name));
   }
   if (server.at("store_no_memory") > 0) throw SoakFault("stores were refused");
-  if (peaks[1] > peaks[0] + kAllowedGrowth) throw SoakFault("resident memory grows");
-  if (std::ranges::max(peaks) > kAllowedPeak) throw SoakFault("resident memory is far above -m");
+  if (has_flash && server.at("badcrc_from_extstore") > 0) throw SoakFault("records were damaged");
+  const double extra = has_flash ? kAllowedForFlash : 0;
+  if (peaks[1] > peaks[0] + kAllowedGrowth + extra) throw SoakFault("resident memory grows");
+  if (std::ranges::max(peaks) > kAllowedPeak + extra) {
+    throw SoakFault("resident memory is far above -m");
+  }
 }
 
 int RunSoak(int port, int pid, std::chrono::seconds length) {

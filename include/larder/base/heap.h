@@ -22,6 +22,16 @@ inline void ReturnLargeBlocksAtOnce() {
 #endif
 }
 
+// Lets the heap of each thread keep a few megabytes. Otherwise buffers of around 100 KiB that come
+// and go all the time are given back, and have to be faulted in again.
+inline void KeepMediumBlocks() {
+#ifdef __GLIBC__
+  constexpr int kMegabyte = 1024 * 1024;
+  mallopt(M_MMAP_THRESHOLD, 2 * kMegabyte);
+  mallopt(M_TRIM_THRESHOLD, 2 * kMegabyte);
+#endif
+}
+
 }  // namespace larder
 
 #endif  // LARDER_BASE_HEAP_H_
