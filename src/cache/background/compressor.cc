@@ -100,7 +100,7 @@ Nanoseconds Compressor::Walk() {
   const Nanoseconds start = ThreadCpuTime();
   const bool has_dictionary = state_.dictionaries.has_current();
   const DictionarySet to_drain = state_.dictionaries.Oldest(kDictionariesKept);
-  const auto wanted = [&](const Item& item) {
+  const auto wanted = [&](const Item& item) -> bool {
     const size_t size = item.original_size();
     if (size > kLargestDictionaryValue) return !item.compressed();
     if (item.compressed()) return to_drain[item.compressed_header().dictionary];
