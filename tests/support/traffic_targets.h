@@ -38,7 +38,7 @@ class EngineTarget final : public TrafficTarget {
     Accessor& accessor = NextAccessor();
     if (value_.size() < value_size) value_.resize(value_size);
     accessor.Store(accessor.Hash(std::to_string(key)), {},
-                   std::string_view(value_).substr(0, value_size));
+                   std::string_view{value_}.substr(0, value_size));
   }
   void Delete(uint64_t key) override {
     Accessor& accessor = NextAccessor();

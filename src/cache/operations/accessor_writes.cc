@@ -1,38 +1,17 @@
-// The operations that change a key.
+// The operations that store or delete a value.
 
-#include <algorithm>
-#include <array>
 #include <optional>
 
 #include "cache/core/locked_chain.h"
-#include "cache/item/counter_text.h"
 #include "cache/operations/key_writer.h"
-#include "larder/base/copy_bytes.h"
 #include "larder/base/inlining.h"
-#include "larder/base/numbers.h"
 #include "larder/cache/accessor.h"
-#include "larder/flash/reader.h"
 
 namespace larder {
 namespace {
 
 // memcached's layout decides what is too large, so that the same values fit in both.
 constexpr size_t kMemcachedItemOverhead = 51;
-
-// The longest text that is still taken for a number, padding included.
-constexpr size_t kLongestNumber = 256;
-
-WriteResult Describe(const Slabs& slabs, const Item& item) {
-  return {.class_id = slabs.ClassFor(item.shape()),
-          .value_size = static_cast<uint32_t>(item.original_size()),
-          .expiry = item.expiry(),
-          .cas = item.cas()};
-}
-
-WriteResult NoMemory(const ThreadContext& thread, const KeyWriter& writer) {
-  thread.Count(writer.class_id(), CacheCounter::kNoMemory);
-  return {WriteStatus::kNoMemory};
-}
 
 ItemShape ShapeOf(const HashedKey& key, uint32_t flags, const ValueSource& value) {
   return {key.text.size(), flags != 0, value.size()};
@@ -58,10 +37,6 @@ WriteStatus CheckPrecondition(const StoreOptions& options, const Item* old) {
   const bool tolerated =
       options.accepts_older_cas && !JoinsValues(options.mode) && *options.expected_cas < old->cas();
   return tolerated ? WriteStatus::kDone : WriteStatus::kCasMismatch;
-}
-
-bool LacksValueOf(const Item& item, const FlashRecord* record) {
-  return item.on_flash() && (record == nullptr || record->location != item.flash_location());
 }
 
 Contents ContentsFor(const StoreOptions& options, const ValueSource& value, const Item* old) {
@@ -106,30 +81,6 @@ bool Supersedes(const StoreOptions& options) {
 OUT_OF_LINE void RemoveOutdated(ItemStore& store, const HashedKey& key) {
   LockedChain chain(store, key);
   if (chain.item() != nullptr) chain.Remove(*chain.item(), Departure::kDeleted);
-}
-
-std::optional<uint64_t> NumberIn(const Slabs& slabs, Item& item, const FlashRecord* record) {
-  const ItemShape in_memory{item.key().size(), item.flags() != 0, item.stored_size()};
-  if (item.compressed() || slabs.IsLarge(in_memory)) return std::nullopt;
-  return ParseCounter(SmallValueOf(item, record));
-}
-
-// A number that gets shorter is padded with spaces to the length that it had, as in memcached.
-std::string_view Spell(uint64_t number, size_t old_size, std::array<char, kLongestNumber>& buffer) {
-  char* const digits_end = WriteDecimal(buffer.data(), number);
-  char* const end =
-      std::max(digits_end, buffer.data() + (old_size <= buffer.size() ? old_size : 0));
-  std::fill(digits_end, end, ' ');
-  return {buffer.data(), end};
-}
-
-uint64_t Apply(const ArithmeticOptions& options, uint64_t number) {
-  return options.decrements ? number - std::min(number, options.delta) : number + options.delta;
-}
-
-// Keeps the item from being evicted to make room for its own next value.
-void Protect(Item* item) {
-  if (item != nullptr) item->MarkInUse();
 }
 
 }  // namespace
@@ -193,7 +144,7 @@ WriteResult Accessor::Write(const HashedKey& key, const StoreOptions& options, V
     LockedChain chain(engine_->store, key);
     Item* const old = chain.item();
     if (const WriteStatus status = CheckPrecondition(options, old); status != WriteStatus::kDone) {
-      if (status == WriteStatus::kAlreadyExists) Protect(old);
+      if (status == WriteStatus::kAlreadyExists) old->MarkInUse();
       return refuse(status);
     }
     const Contents contents = ContentsFor(options, value, old);
@@ -217,10 +168,11 @@ WriteResult Accessor::Write(const HashedKey& key, const StoreOptions& options, V
               .expiry = contents.expiry,
               .cas = chain.item()->cas()};
     }
-    Protect(old);
+    // It must not be evicted to make room for its own next value.
+    if (old != nullptr) old->MarkInUse();
   } while (writer.MakeRoom());
   if (Supersedes(options)) RemoveOutdated(engine_->store, key);
-  return NoMemory(thread, writer);
+  return writer.NoMemory();
 }
 
 WriteResult Accessor::Delete(const HashedKey& key, const DeleteOptions& options) {
@@ -233,7 +185,7 @@ WriteResult Accessor::Delete(const HashedKey& key, const DeleteOptions& options)
       thread.Count(kNoClass, CacheCounter::kDeleteMisses);
       return {item == nullptr ? WriteStatus::kNotFound : WriteStatus::kCasMismatch};
     }
-    const WriteResult result = Describe(engine_->slabs, *item);
+    const WriteResult result = writer.ResultFor(*item);
     const ItemMarks marks{.stale = options.invalidates, .binary_key = item->marks().binary_key};
     if (options.empties) {
       const bool keeps_cas = !options.invalidates && !options.new_cas;
@@ -256,63 +208,6 @@ WriteResult Accessor::Delete(const HashedKey& key, const DeleteOptions& options)
   } while (writer.MakeRoom());
   // Emptying must not leave the value readable, so without memory it deletes.
   return Delete(key, {.expected_cas = options.expected_cas});
-}
-
-WriteResult Accessor::Adjust(const HashedKey& key, const ArithmeticOptions& options) {
-  const ThreadContext& thread = engine_->thread;
-  std::array<char, kLongestNumber> buffer;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-  KeyWriter writer(*engine_, key);
-  do {
-    LockedChain chain(engine_->store, key);
-    Item* const old = chain.item();
-    Contents contents{.value = std::string_view(), .cas = options.new_cas};
-    uint64_t number = options.initial;
-    if (old != nullptr) {
-      // memcached's first check.
-      if (old->original_size() == 0) return {WriteStatus::kNotNumeric};
-      if (options.expected_cas.value_or(old->cas()) != old->cas())
-        return {WriteStatus::kCasMismatch};
-      if (LacksValueOf(*old, options.flash_record)) return {WriteStatus::kOnFlash};
-      const std::optional<uint64_t> old_number =
-          NumberIn(engine_->slabs, *old, options.flash_record);
-      if (!old_number) return {WriteStatus::kNotNumeric};
-      number = Apply(options, *old_number);
-      contents.flags = old->flags();
-      contents.expiry = options.new_expiry.value_or(old->expiry());
-      contents.marks = old->marks();
-      contents.shows_use = true;
-    } else if (options.expiry_if_created) {
-      contents.expiry = *options.expiry_if_created;
-      contents.marks = options.marks_if_created;
-    } else {
-      thread.Count(kNoClass, options.decrements ? CacheCounter::kDecrementMisses
-                                                : CacheCounter::kIncrementMisses);
-      return {WriteStatus::kNotFound};
-    }
-    const size_t old_size = old != nullptr ? old->original_size() : 0;
-    const Tick previous_expiry = old != nullptr ? old->expiry() : kNever;
-    contents.value = Spell(number, old_size, buffer);
-    Protect(old);  // A counter is in use even if nobody reads it.
-    if (old != nullptr && !old->on_flash() && contents.value.size() == old_size) {
-      // The same item lives on, so nothing arrives or leaves.
-      CopyBytes(contents.value.bytes, old->first_value_part().data());
-      old->set_cas(chain.ChooseCas(contents.cas));
-      old->set_last_access(thread.now());
-      chain.ChangeExpiry(*old, contents.expiry);
-    } else if (!writer.TryWrite(chain, contents)) {
-      continue;
-    }
-    WriteResult result = Describe(engine_->slabs, *chain.item());
-    result.number = number;
-    result.created = old == nullptr;
-    result.previous_expiry = previous_expiry;
-    if (old != nullptr) {
-      thread.Count(result.class_id, options.decrements ? CacheCounter::kDecrementHits
-                                                       : CacheCounter::kIncrementHits);
-    }
-    return result;
-  } while (writer.MakeRoom());
-  return NoMemory(thread, writer);
 }
 
 void Accessor::AllowEvictions() { engine_->evictor.LiftRestrictions(); }

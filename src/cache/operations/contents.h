@@ -24,6 +24,10 @@ struct Contents {
   std::optional<Segment> segment;  // The default is the policy's choice.
 };
 
+inline bool LacksValueOf(const Item& item, const FlashRecord* record) {
+  return item.on_flash() && (record == nullptr || record->location != item.flash_location());
+}
+
 // The value of an item that is not large. That of a stub is in its record.
 inline std::string_view SmallValueOf(Item& item, const FlashRecord* record) {
   if (item.on_flash()) return record->value;

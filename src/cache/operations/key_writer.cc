@@ -47,6 +47,18 @@ OUT_OF_LINE bool KeyWriter::MakeRoom() {
   return spare_ != nullptr;
 }
 
+WriteResult KeyWriter::ResultFor(const Item& item) const {
+  return {.class_id = engine_.slabs.ClassFor(item.shape()),
+          .value_size = static_cast<uint32_t>(item.original_size()),
+          .expiry = item.expiry(),
+          .cas = item.cas()};
+}
+
+WriteResult KeyWriter::NoMemory() const {
+  engine_.thread.Count(class_id_, CacheCounter::kNoMemory);
+  return {WriteStatus::kNoMemory};
+}
+
 // Small values are read under the key's lock, so one can be replaced where it lies. That spares the
 // allocator, and mostly the lists too.
 bool KeyWriter::TryOverwrite(LockedChain& chain, const Contents& contents) const {

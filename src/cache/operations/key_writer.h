@@ -40,6 +40,10 @@ class KeyWriter {
   // Does what the last TryWrite could not do under the lock. False if there is no memory.
   bool MakeRoom();
 
+  // The results of a request that has written or removed `item`, and of one that found no room.
+  WriteResult ResultFor(const Item& item) const;
+  WriteResult NoMemory() const;
+
   // The class that the last TryWrite asked for.
   ClassId class_id() const { return class_id_; }
   // The size of the value that it wrote, as stored.

@@ -13,7 +13,8 @@ using std::chrono::seconds;
 
 class CompressingCache : public TestCache {
  public:
-  explicit CompressingCache(CacheConfig config = {}) : TestCache(WithCompression(config)) {}
+  explicit CompressingCache(CacheConfig config = {})
+      : TestCache(WithCompression(std::move(config))) {}
 
   // Lets `time` pass, with the compressor doing all that it would do in it.
   void Settle(Nanoseconds time = seconds(3)) {
