@@ -20,10 +20,9 @@ constexpr uint64_t kWorkPerTurn = 5000;
 constexpr size_t kLongestAnticipatedInput = 512;
 
 LatencyKind LatencyKindOf(const Request& request) {
-  if (request.command == Command::kFetch) {
-    return request.wants_value || !request.ttl ? LatencyKind::kGet : LatencyKind::kTouch;
-  }
   switch (request.command) {
+    case Command::kFetch:
+      return request.ttl && !request.wants_value ? LatencyKind::kTouch : LatencyKind::kGet;
     case Command::kStore:
       return LatencyKind::kSet;
     case Command::kDelete:
@@ -38,7 +37,15 @@ LatencyKind LatencyKindOf(const Request& request) {
 // No reply of a batch is sent before the last is ready, so each request takes the whole time.
 void RecordLatency(TrafficProbe& probe, std::span<const Request> requests, Nanoseconds duration) {
   std::array<size_t, static_cast<size_t>(LatencyKind::kCount)> counts{};
-  for (const Request& request : requests) ++counts[static_cast<size_t>(LatencyKindOf(request))];
+  size_t plain_gets = 0;
+  for (const Request& request : requests) {
+    if (IsPlainGet(request)) [[likely]] {
+      ++plain_gets;
+    } else {
+      ++counts[static_cast<size_t>(LatencyKindOf(request))];
+    }
+  }
+  counts[static_cast<size_t>(LatencyKind::kGet)] += plain_gets;
   for (size_t kind = 0; kind < counts.size(); ++kind) {
     if (counts[kind] > 0)
       probe.RecordLatency(static_cast<LatencyKind>(kind), duration, counts[kind]);
@@ -127,15 +134,15 @@ size_t ClientSession::ServeBatch(std::string_view& input, size_t most, uint64_t 
 size_t ClientSession::RunBatch(std::span<const Request> requests, uint64_t work_limit,
                                OutputQueue& out) {
   const Request& last = requests.back();
-  const bool last_is_plain = last.command <= Command::kRefusal && !last.value_follows;
-  const std::span plain = requests.first(requests.size() - (last_is_plain ? 0 : 1));
-  const size_t done = KeyCommands(worker_, fd_, out).Run(plain, work_limit);
-  if (done < plain.size()) return done;
+  const bool last_runs_apart = last.command > Command::kRefusal || last.value_follows;
+  const std::span key_requests = requests.first(requests.size() - (last_runs_apart ? 1 : 0));
+  const size_t done = KeyCommands(worker_, fd_, out).Run(key_requests, work_limit);
+  if (done < key_requests.size()) return done;
 
   closing_ = last.closes;
   if (last.value_follows) {
     StartLargeStore(last, out);
-  } else if (!last_is_plain) {
+  } else if (last_runs_apart) {
     RunOther(last, out);
   }
   return requests.size();

@@ -45,9 +45,13 @@ size_t HotKeyTable::Claim(std::string_view key, uint64_t hash) {
   const auto tag = static_cast<uint32_t>(hash >> 32);
   const size_t first = hash % (kSlots / kWays) * kWays;
   size_t weakest = first;
+  float lowest = contenders_[first].priority;
   for (size_t slot = first; slot < first + kWays; ++slot) {
     if (contenders_[slot].tag == tag && tallies_[slot].evidence > 0) return slot;
-    if (contenders_[slot].priority < contenders_[weakest].priority) weakest = slot;
+    if (contenders_[slot].priority < lowest) {
+      lowest = contenders_[slot].priority;
+      weakest = slot;
+    }
   }
   contenders_[weakest].tag = tag;
   const size_t key_size = key.copy((*keys_)[weakest].data(), kMaxKeySize);

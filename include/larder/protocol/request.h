@@ -122,6 +122,13 @@ struct Request {
   uint64_t initial = 0;
 };
 
+inline bool IsPlainGet(const Request& request) {
+  return request.command == Command::kFetch && request.plain;
+}
+inline bool IsPlainSet(const Request& request) {
+  return request.command == Command::kStore && request.plain;
+}
+
 // As many requests as are worth prefetching for at once.
 class RequestBatch {
  public:

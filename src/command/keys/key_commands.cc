@@ -61,25 +61,28 @@ HOT_PATH size_t KeyCommands::Run(std::span<const Request> requests, uint64_t wor
   auto next_key = keys.begin();
   for (const Request& request : requests) SetUpcoming(*next_key++, request);
   cache_.PrefetchBuckets(keys);
-  const auto prefetch_from = [&](size_t first) {
-    if (first >= keys.size()) return;
-    cache_.PrefetchItems(keys.subspan(first, std::min(kPrefetchStep, keys.size() - first)));
+  std::span<const UpcomingKey> not_prefetched = keys;
+  const auto prefetch_step = [&] {
+    const size_t count = std::min(kPrefetchStep, not_prefetched.size());
+    if (count > 0) cache_.PrefetchItems(not_prefetched.first(count));
+    not_prefetched = not_prefetched.subspan(count);
   };
-  prefetch_from(0);
+  prefetch_step();
 
-  for (size_t i = 0; i < requests.size(); ++i) {
-    if (i % kPrefetchStep == 0) prefetch_from(i + kPrefetchStep);
-    const Request& request = requests[i];
-    if (request.plain && request.command == Command::kFetch && Get(request, keys[i])) continue;
-    if (request.plain && request.command == Command::kStore) {
-      Set(request, keys[i]);
-    } else if (!RunOther(request, keys[i])) {
-      worker_.flash->NoteNeeds(requests.subspan(i));
-      return i;
+  size_t done = 0;
+  for (const Request& request : requests) {
+    if (done % kPrefetchStep == 0) prefetch_step();
+    const HashedKey& key = keys[done++];
+    if (IsPlainGet(request) && Get(request, key)) continue;
+    if (IsPlainSet(request)) {
+      Set(request, key);
+    } else if (!RunOther(request, key)) {
+      worker_.flash->NoteNeeds(requests.subspan(--done));
+      break;
     }
-    if (cache_.work() >= work_limit) return i + 1;
+    if (cache_.work() >= work_limit) break;
   }
-  return requests.size();
+  return done;
 }
 
 OUT_OF_LINE HOT_PATH bool KeyCommands::RunOther(const Request& request, const HashedKey& key) {
