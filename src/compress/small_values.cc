@@ -15,12 +15,15 @@ constexpr size_t kBytesPerReport = 32 * kKiB;
 bool SmallValueCompressor::Consider(std::string_view value) {
   const size_t size = value.size();
   if (random_sizes_.Skips(size)) return false;
-  if (LooksRandom(value)) {
-    random_sizes_.NoteFailure(size);
-    return false;
+  // While values shrink, looking at each first would cost more than it saves.
+  if (const bool samples = learner_.wants_values(); samples || unshrunk_sizes_.FailedLast(size)) {
+    if (LooksRandom(value)) {
+      random_sizes_.NoteFailure(size);
+      return false;
+    }
+    random_sizes_.NoteSuccess(size);
+    if (samples) learner_.Offer(value);
   }
-  random_sizes_.NoteSuccess(size);
-  if (learner_.wants_values()) learner_.Offer(value);
 
   if (!dictionaries_.has_current()) return false;
   considered_ = !unshrunk_sizes_.Skips(size);

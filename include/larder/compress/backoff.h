@@ -22,6 +22,8 @@ class SizeBackoff {
     return true;
   }
 
+  bool FailedLast(size_t size) { return BandOf(size).failures > 0; }
+
   void NoteSuccess(size_t size) { BandOf(size).failures = 0; }
   void NoteFailure(size_t size) {
     Band& band = BandOf(size);
