@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(larder VERSION 1.0.0 DESCRIPTION "A drop-in replacement for memcached" LANGUAGES CXX)
+project(larder VERSION 1.1.0 DESCRIPTION "A drop-in replacement for memcached" LANGUAGES CXX)
 
 option(LARDER_TESTS "Build the tests" ON)
 option(LARDER_BENCHMARKS "Build the benchmarks and load tools" OFF)
