@@ -32,7 +32,8 @@ Segment Segments::PlaceRewrite(Item& item, const Item& old, Tick expiry) {
     item.set_hits(old.hits());
     return from;
   }
-  if (from == Segment::kCold) RecordRewriteInCold(old, expiry);
+  // A stub is listed as cold whatever it was, and so tells nothing about refills.
+  if (from == Segment::kCold && !old.on_flash()) RecordRewriteInCold(old, expiry);
   item.set_hits(EvictionPolicy::HitsAfterRewrite(from, old.hits()));
   return Segment::kHot;
 }

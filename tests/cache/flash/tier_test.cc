@@ -171,6 +171,18 @@ TEST(FlashTier, AFullFileTakesARefillOnlyWhenItComesAgain) {
   EXPECT_EQ(tier.Kept("original", 0, 700), 700);
 }
 
+TEST(FlashTier, ReplacingStubsDoesNotMakeRefillsPassForOriginals) {
+  TieredCache tier(16);
+  tier.Fill("item", 1000, 4000);
+  tier.MoveAll();
+  tier.Fill("item", 100, 4000);
+  for (size_t i = 1000; i < 1020; ++i) {
+    tier.Get(KeyName("item", i));
+    tier.Set(KeyName("item", i), Noise(i, 4000));
+    EXPECT_EQ(tier.cache.Peek(KeyName("item", i))->segment, Segment::kCold);
+  }
+}
+
 TEST(FlashTier, AnItemThatIsReadOutlivesItsPage) {
   TieredCache tier(8, {.tuning = {.flash_recall_rate = 0}});
   tier.Fill("kept", 2, 4000);
