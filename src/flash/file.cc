@@ -28,7 +28,9 @@ class DiskFile final : public FlashFile {
         direct_fd_(open(path_.c_str(), O_WRONLY | O_DIRECT | O_CLOEXEC)),
         writes_directly_(static_cast<bool>(direct_fd_)),
         regular_(regular) {
+    // Both only save work, so a refusal does no harm.
     posix_fadvise(fd_.get(), 0, 0, POSIX_FADV_RANDOM);
+    fcntl(fd_.get(), F_SETFL, O_NOATIME);
   }
 
   const std::string& name() const override { return path_; }

@@ -34,6 +34,9 @@ class KeyCommands {
   void RefuseTooLarge(const Request& request);
 
  private:
+  // Has the values that these requests need read from flash.
+  void NoteNeedsOfRest(std::span<const Request> requests, std::span<const UpcomingKey> keys);
+
   // For plain requests. Get returns false if the item is such that it takes a Fetch.
   bool Get(const Request& request, const HashedKey& key);
   void Set(const Request& request, const HashedKey& key);
