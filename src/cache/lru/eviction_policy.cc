@@ -10,10 +10,6 @@ constexpr double kLongestHotLife = 0.97;
 constexpr double kLeastColdShare = 0.05;
 constexpr double kMostColdShare = 0.95;
 
-// At 0 the cache would miss the fewest bytes, and at 1 the fewest requests. On very mixed sizes
-// this is where it misses less than memcached by both counts.
-constexpr float kSizeExponent = 0.5F;
-
 // A miss of a key that a segment has only just evicted shows what a little more memory would gain
 // it, and moves the shares by several times the item's size. One further back moves them a little,
 // or they would stick where a loop or a queue does not nearly fit.
@@ -65,9 +61,9 @@ Segment EvictionPolicy::ChooseSegment(const Queues& queues) const {
   return cold_is_due ? Segment::kCold : Segment::kWarm;
 }
 
-float EvictionPolicy::SizeWeight(size_t bytes) {
-  return std::pow(static_cast<float>(bytes), kSizeExponent);
-}
+// With no weight the cache would miss the fewest bytes, and with the size itself the fewest
+// requests. On very mixed sizes, its root misses less than memcached by both counts.
+float EvictionPolicy::SizeWeight(size_t bytes) { return std::sqrt(static_cast<float>(bytes)); }
 
 void EvictionPolicy::OnMiss(uint64_t hash, Tick now) {
   misses_.Add(hash, now);
