@@ -20,6 +20,7 @@ constexpr size_t kClassesPerSplitItem = 5;
 
 // Each class leaves about half a page unused, which a small cache would feel.
 size_t DensePageSize(size_t memory_limit) {
+  if (memory_limit < 8 * kMiB) return memory_limit < 4 * kMiB ? 8 * kKiB : 16 * kKiB;
   return memory_limit < 128 * kMiB ? 32 * kKiB : 64 * kKiB;
 }
 
