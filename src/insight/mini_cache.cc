@@ -9,7 +9,7 @@ namespace larder {
 namespace {
 
 constexpr uint8_t kMaxMiniHits = 3;
-constexpr size_t kMostPolicySlots = 8192;
+constexpr size_t kMostPolicySlots = 1024;
 
 constexpr size_t kHeaderBytes = 32;
 constexpr size_t kChunkSlackPercent = 4;

@@ -5,8 +5,8 @@
 namespace larder {
 namespace {
 
-// 256 KiB each, whatever the cache's size.
-constexpr size_t kRecentMissSlots = 65'536;
+// 384 KiB together, whatever the cache's size.
+constexpr size_t kRecentMissSlots = 32'768;
 constexpr size_t kEvictionSampleSlots = 8192;
 
 }  // namespace
