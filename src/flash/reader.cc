@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <chrono>
 #include <cstring>
+#include <functional>
 #include <new>
 #include <utility>
 
@@ -44,24 +45,22 @@ FlashReads::~FlashReads() {
   if (budget_used_ != nullptr) *budget_used_ -= bytes_;
 }
 
+bool FlashReads::Contains(std::string_view bytes) const {
+  const std::less<> before;
+  return !before(bytes.data(), buffer_.get()) && before(bytes.data(), buffer_.get() + bytes_);
+}
+
 Result<std::unique_ptr<FlashReader>> FlashReader::Create(FlashLog& log,
                                                          const FlashReaderSettings& settings) {
   LogState& state = *log.state_;
   std::unique_ptr<ReadQueue> queue;
   if (settings.tries_io_uring) queue = OpenReadRing(*state.files.front().file);
-  const bool uses_io_uring = queue != nullptr;
-  if (!uses_io_uring) LARDER_ASSIGN_OR_RETURN(queue, OpenReadPool(settings.threads));
-  return std::unique_ptr<FlashReader>(
-      new FlashReader(state, std::move(queue), uses_io_uring, settings.budget));
+  if (queue == nullptr) LARDER_ASSIGN_OR_RETURN(queue, OpenReadPool(settings.threads));
+  return std::unique_ptr<FlashReader>(new FlashReader(state, std::move(queue), settings.budget));
 }
 
-FlashReader::FlashReader(LogState& log, std::unique_ptr<ReadQueue> queue, bool uses_io_uring,
-                         size_t budget)
-    : log_(log),
-      counters_(NewReaderCounters(log)),
-      uses_io_uring_(uses_io_uring),
-      budget_(budget),
-      queue_(std::move(queue)) {
+FlashReader::FlashReader(LogState& log, std::unique_ptr<ReadQueue> queue, size_t budget)
+    : log_(log), counters_(NewReaderCounters(log)), budget_(budget), queue_(std::move(queue)) {
   issued_.reserve(ReadQueue::kDepth);
 }
 

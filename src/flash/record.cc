@@ -1,6 +1,9 @@
 #include "flash/record.h"
 
 #include <xxhash.h>
+#ifdef LARDER_XXHASH_DISPATCHES
+#include <xxh_x86dispatch.h>  // Redirects the same names.
+#endif
 
 #include "larder/base/copy_bytes.h"
 #include "larder/base/little_endian.h"

@@ -46,6 +46,8 @@ class FlashReads {
   bool done() const { return done_; }
   // Complete once done() is true.
   std::span<const FlashRecord> records() const { return records_; }
+  // Whether these bytes are a part of one of the records.
+  bool Contains(std::string_view bytes) const;
 
  private:
   friend class FlashReader;
@@ -86,10 +88,10 @@ class FlashReader {
 
   // Whether reads are waiting for the budget.
   bool starved() const { return !waiting_.empty(); }
-  bool uses_io_uring() const { return uses_io_uring_; }
+  bool has_ample_budget() const { return budget_used_ <= budget_ / 4; }
 
  private:
-  FlashReader(LogState& log, std::unique_ptr<ReadQueue> queue, bool uses_io_uring, size_t budget);
+  FlashReader(LogState& log, std::unique_ptr<ReadQueue> queue, size_t budget);
 
   void IssueWaiting(Nanoseconds now);
   bool HasRoomFor(const FlashReads& reads) const;
@@ -101,7 +103,6 @@ class FlashReader {
 
   LogState& log_;
   FlashCounters& counters_;
-  const bool uses_io_uring_;
   const size_t budget_;
   size_t budget_used_ = 0;
   size_t reads_on_disk_ = 0;

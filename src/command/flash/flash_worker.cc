@@ -56,7 +56,16 @@ OUT_OF_LINE WriteResult FlashWorker::Retry(const HashedKey& key,
   return result;
 }
 
-OUT_OF_LINE void FlashWorker::SendLarge(const ItemView& item, OutputQueue& out) {
+// A loan keeps a whole read buffer until the client has taken it, so one that is not needed is made
+// only while there is no lack of those.
+bool FlashWorker::IsBetterNotCopied(const ItemView& item) const {
+  constexpr size_t kSmallestLoan = 2 * kKiB;
+  if (item.value_size > kMaxSmallItemSize) return true;
+  return item.value_size >= kSmallestLoan && reader_->has_ample_budget() &&
+         at_hand_->Contains(item.small_value);
+}
+
+OUT_OF_LINE void FlashWorker::SendWithoutCopy(const ItemView& item, OutputQueue& out) {
   out.Hold(std::make_unique<RecordLoan>(at_hand_));
   if (item.compressed) return out.AppendGenerated(access_.Stream(item), item.value_size);
   out.AppendLent(item.small_value);

@@ -43,8 +43,10 @@ class FlashWorker {
   // kOnFlash if the record is not at hand.
   WriteResult Retry(const HashedKey& key, FunctionRef<WriteResult(const FlashRecord*)> write);
 
-  // Has a large value that Fetch is showing sent from where it lies, or expanded as it is sent.
-  void SendLarge(const ItemView& item, OutputQueue& out);
+  // For an item that Fetch is showing. The second has its value sent from where it lies, or
+  // expanded as it is sent.
+  bool IsBetterNotCopied(const ItemView& item) const;
+  void SendWithoutCopy(const ItemView& item, OutputQueue& out);
 
  private:
   std::span<const FlashRecord> records() const {

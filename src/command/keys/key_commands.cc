@@ -77,7 +77,7 @@ HOT_PATH size_t KeyCommands::Run(std::span<const Request> requests, uint64_t wor
     if (IsPlainSet(request)) {
       Set(request, key);
     } else if (!RunOther(request, key)) {
-      worker_.flash->NoteNeeds(requests.subspan(--done));
+      NoteNeedsOfRest(requests.subspan(--done), not_prefetched);
       break;
     }
     if (cache_.work() >= work_limit) break;
@@ -106,6 +106,12 @@ OUT_OF_LINE HOT_PATH bool KeyCommands::RunOther(const Request& request, const Ha
       WriteRefusal(request, out_);
   }
   return true;
+}
+
+OUT_OF_LINE void KeyCommands::NoteNeedsOfRest(std::span<const Request> requests,
+                                              std::span<const UpcomingKey> not_prefetched) {
+  cache_.PrefetchItems(not_prefetched);
+  worker_.flash->NoteNeeds(requests);
 }
 
 bool KeyCommands::Get(const Request& request, const HashedKey& key) {
@@ -172,10 +178,10 @@ OUT_OF_LINE FlashOutcome KeyCommands::FetchFromFlash(const Request& request, con
     class_id = item.class_id;
     value_size = item.value_size;
     const ItemFacts facts = MetaFacts(item, options, won);
-    if (request.wants_value && item.value_size <= kMaxSmallItemSize) {
+    if (request.wants_value && !flash.IsBetterNotCopied(item)) {
       WriteHit(request, facts, item.small_value, out_);
     } else if (BeginHit(request, facts, out_)) {
-      flash.SendLarge(item, out_);
+      flash.SendWithoutCopy(item, out_);
       EndHit(request, out_);
     }
   });

@@ -35,7 +35,8 @@ class KeyCommands {
 
  private:
   // Has the values that these requests need read from flash.
-  void NoteNeedsOfRest(std::span<const Request> requests, std::span<const UpcomingKey> keys);
+  void NoteNeedsOfRest(std::span<const Request> requests,
+                       std::span<const UpcomingKey> not_prefetched);
 
   // For plain requests. Get returns false if the item is such that it takes a Fetch.
   bool Get(const Request& request, const HashedKey& key);
