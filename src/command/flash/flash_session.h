@@ -35,6 +35,10 @@ class FlashSession final : public Session {
   CloseReason close_reason() const override { return inner_->close_reason(); }
 
  private:
+  static constexpr size_t kReadsWorthOwnCall = 8;
+
+  Turn ServeWithRecords(std::string_view input, OutputQueue& out);
+
   const std::unique_ptr<Session> inner_;
   FlashWorker& flash_;
   const FlashLog& log_;
