@@ -114,8 +114,10 @@ Status StartLog(LogState& log, std::string_view checkpoint) {
       LOG(WARNING) << "flash file " << file.name() << " starts empty: " << resumed.error().message;
     }
     LARDER_RETURN_IF_ERROR(file.Clear());
-    // A block device keeps its bytes.
-    if (ReadLabel(file) != kNoNonce) LARDER_RETURN_IF_ERROR(WriteLabel(file, kNoNonce));
+    // The label takes its block now, since the disk may be full at the stop. A failure matters only
+    // on a block device, which still has its old label.
+    Status labelled = WriteLabel(file, kNoNonce);
+    if (!labelled.ok() && ReadLabel(file) != kNoNonce) return labelled;
   }
   const LockGuard guard(log.mutex);
   log.no_page_before = {};

@@ -9,7 +9,7 @@ TEST_F(FlashLogTest, ReadsARecordFromItsBufferAndThenFromTheDisk) {
   Open(2);
   const FlashLocation location = TryAppend("plum").value();
   EXPECT_EQ(Read(location), "plum");
-  EXPECT_EQ(disk_.bytes, "");
+  EXPECT_EQ(disk_.bytes.size(), kFlashBlockSize);  // Only the label.
   log_->Flush();
   EXPECT_THAT(disk_.bytes, testing::HasSubstr("keyplum"));
   EXPECT_EQ(Read(location), "plum");

@@ -52,7 +52,7 @@ TEST_F(FlashRestartTest, ACheckpointServesOnlyOnce) {
 
 TEST_F(FlashRestartTest, NoticesAnotherRun) {
   Open(3);
-  EXPECT_EQ(disk_.bytes, "");
+  EXPECT_EQ(disk_.bytes.size(), kFlashBlockSize);
   WriteThirds(5);
   log_->Checkpoint();
   Open(3, checkpoint_);
