@@ -13,7 +13,7 @@ using std::chrono::seconds;
 class FlashSessionTest : public testing::Test {
  protected:
   FlashSessionTest() { flash_.disk.cached = false; }
-  ~FlashSessionTest() override { flash_.disk.Resume(); }
+  void TearDown() override { flash_.disk.Resume(); }
 
   // Gives turns, as a worker does, until the session waits for its client again.
   std::string Finish(SessionDriver& client) {

@@ -12,7 +12,10 @@ using testing::HasSubstr;
 class FlashFaultTest : public FlashLogTest {
  protected:
   FlashFaultTest() { testing::internal::CaptureStderr(); }
-  ~FlashFaultTest() override { testing::internal::GetCapturedStderr(); }
+  void TearDown() override {
+    FlashLogTest::TearDown();
+    testing::internal::GetCapturedStderr();
+  }
 
   // What has been logged about the disk since the last call.
   static std::vector<std::string> Lines() {

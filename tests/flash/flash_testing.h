@@ -32,7 +32,7 @@ void WaitUntil(const Condition& condition) {
 // A log on fake disks, with a reader.
 class FlashLogTest : public testing::Test {
  protected:
-  ~FlashLogTest() override { disk_.Resume(); }
+  void TearDown() override { disk_.Resume(); }
 
   static FlashVolume Volume(FakeDisk& disk, size_t pages) {
     return {std::make_unique<FaultyFlashFile>(disk), pages};
