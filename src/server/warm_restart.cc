@@ -136,7 +136,7 @@ Status RestoreItem(const SnapshotRecord& record, const ItemAttributes& attribute
   if (record.compressed) {
     const Result<std::string> stored = reader.WholeValue(record, kLargestCompressedValue);
     LARDER_RETURN_IF_ERROR(stored);
-    cache.Restore(key, attributes, std::string_view(*stored));
+    cache.Restore(key, attributes, std::string_view{*stored});
     return {};
   }
   const std::unique_ptr<IncomingValue> value = cache.Receive(key, record.flags, record.value_size);

@@ -125,7 +125,7 @@ TEST(OutputQueueTest, GeneratesOnlyALittleAheadOfWhatIsSent) {
   OutputQueue queue;
   std::string model;
   for (size_t size = 9000; model.size() < 400'000; size += size == 9010 ? 80'000 : 1) {
-    const std::string_view bytes = std::string_view(text).substr(0, size);
+    const std::string_view bytes = std::string_view{text}.substr(0, size);
     queue.AppendGenerated(std::make_unique<CountingGenerator>(bytes, generated), size);
     queue.Append("|");
     model.append(bytes).append("|");

@@ -105,7 +105,7 @@ def test_every_series_of_the_exporter_is_there_with_the_value_of_its_statistic(m
 
 def test_the_new_figures_are_there_but_no_key(monitored):
     _, address = monitored
-    types, values = scrape(address)
+    _, values = scrape(address)
     assert values[series("larder_request_duration_seconds", "command=get,quantile=0.99")] > 0
     assert values[series("larder_hottest_key_requests_per_second")] > 0
     assert values[series("larder_sizing_hit_ratio", "megabytes=128")] == pytest.approx(
@@ -113,6 +113,12 @@ def test_the_new_figures_are_there_but_no_key(monitored):
     assert values[series("larder_memory_bytes", "use=item_pages")] > 0
     assert "secret" not in http_get(address, "/metrics")[1]
 
+
+def test_the_manual_lists_every_series_of_larders_own(start_larder, tmp_path):
+    server, address = start_monitored(
+        start_larder, "--compression", "-o", f"ext_path={tmp_path}/flash:64m,ext_page_size=8")
+    make_traffic(server.connect())
+    types, _ = scrape(address)
     manual = (Path(__file__).parents[2] / "docs/monitoring.md").read_text()
     assert set(re.findall(r"^\| `(larder_\w+)`", manual, re.M)) == {
         name for name in types if name.startswith("larder_")}
