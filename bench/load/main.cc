@@ -7,10 +7,12 @@
 #include <gflags/gflags.h>
 
 #include <algorithm>
+#include <array>
 #include <csignal>
 #include <deque>
 #include <iostream>
 #include <map>
+#include <span>
 #include <sstream>
 #include <stdexcept>
 #include <vector>
@@ -90,14 +92,19 @@ void Preload(const Endpoint& endpoint, TrafficShape shape) {
   }
 }
 
-// A request costs less the busier a server is, so the rate is found by repeated correction.
+// A request costs less the busier a server is, so the rate is found by repeated correction. The
+// median of the attempts is taken, since one disturbed turn can be off by half.
 double RateThatKeepsBusy(Target& target, double share) {
   TurnPlan trial{.seconds = 0.1};
-  for (int step = 0; step < 15; ++step) {
+  std::array<double, 25> rates{};
+  for (double& rate : rates) {
     const TurnResult result = target.TakeTurn(trial);
     trial.rate = static_cast<double>(result.batches) / result.seconds * share / result.busy_share();
+    rate = trial.rate;
   }
-  return trial.rate;
+  const std::span settled = std::span(rates).last(15);
+  std::sort(settled.begin(), settled.end());
+  return settled[settled.size() / 2];
 }
 
 void Report(const TurnResult& result) {
