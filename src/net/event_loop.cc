@@ -2,7 +2,9 @@
 
 #include <event2/event.h>
 #include <sys/eventfd.h>
+#include <sys/timerfd.h>
 #include <sysexits.h>
+#include <unistd.h>
 
 #include <new>
 #include <utility>
@@ -18,11 +20,21 @@ void CallFunction(evutil_socket_t /*fd*/, int16_t /*what*/, void* function) {
   }
 }
 
+// The callback for an eventfd or a timerfd, which is readable until its count has been read.
+std::function<void()> AfterReadingCount(int fd, std::function<void()> callback) {
+  return [fd, counted = std::move(callback)] {
+    uint64_t count = 0;
+    if (read(fd, &count, sizeof count) > 0) counted();
+  };
+}
+
 }  // namespace
 
 Result<EventLoop> EventLoop::Create() {
   const CPtr<event_config, event_config_free> config(event_config_new());
-  if (config) event_config_set_flag(config.get(), EVENT_BASE_FLAG_NOLOCK);
+  // To keep its cached time fresh, a loop would read the clock even if it had no timeout.
+  constexpr int kFlags = EVENT_BASE_FLAG_NOLOCK | EVENT_BASE_FLAG_NO_CACHE_TIME;
+  if (config) event_config_set_flag(config.get(), kFlags);
   event_base* const base = config ? event_base_new_with_config(config.get()) : nullptr;
   if (base == nullptr) return ErrnoError("cannot make an event loop", EX_OSERR);
   return EventLoop(base);
@@ -64,6 +76,22 @@ void Event::Await(int source, int what, const timeval* interval) {
   if (event_add(event_, interval) != 0) throw std::bad_alloc();
 }
 
+Result<std::unique_ptr<Ticker>> Ticker::Create(EventLoop& loop, Nanoseconds interval,
+                                               std::function<void()> callback) {
+  const timespec period{interval.count() / std::nano::den, interval.count() % std::nano::den};
+  const itimerspec schedule{.it_interval = period, .it_value = period};
+  UniqueFd fd(timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC | TFD_NONBLOCK));
+  if (!fd || timerfd_settime(fd.get(), 0, &schedule, nullptr) != 0) {
+    return ErrnoError("cannot make a timerfd", EX_OSERR);
+  }
+  return std::unique_ptr<Ticker>(new Ticker(loop, std::move(fd), std::move(callback)));
+}
+
+Ticker::Ticker(EventLoop& loop, UniqueFd fd, std::function<void()> callback)
+    : fd_(std::move(fd)), event_(loop, AfterReadingCount(fd_.get(), std::move(callback))) {
+  event_.WhileReadable(fd_.get());
+}
+
 Result<std::unique_ptr<LoopNotifier>> LoopNotifier::Create(EventLoop& loop,
                                                            std::function<void()> callback) {
   UniqueFd fd(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK));
@@ -72,10 +100,7 @@ Result<std::unique_ptr<LoopNotifier>> LoopNotifier::Create(EventLoop& loop,
 }
 
 LoopNotifier::LoopNotifier(EventLoop& loop, UniqueFd fd, std::function<void()> callback)
-    : fd_(std::move(fd)), event_(loop, [this, notified = std::move(callback)] {
-        eventfd_t count = 0;
-        if (eventfd_read(fd_.get(), &count) == 0) notified();
-      }) {
+    : fd_(std::move(fd)), event_(loop, AfterReadingCount(fd_.get(), std::move(callback))) {
   event_.WhileReadable(fd_.get());
 }
 

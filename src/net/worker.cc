@@ -33,6 +33,12 @@ Result<std::unique_ptr<Worker>> Worker::Create(NetworkState& shared,
   LARDER_RETURN_IF_ERROR(notifier);
   worker->notifier_ = std::move(*notifier);
 
+  Result<std::unique_ptr<Ticker>> ticker =
+      Ticker::Create(worker->resources_.loop, kHousekeepingInterval,
+                     [self = worker.get()] { self->DoHousekeeping(); });
+  LARDER_RETURN_IF_ERROR(ticker);
+  worker->housekeeping_ticker_ = std::move(*ticker);
+
   for (const Listener& listener : listeners) {
     if (listener.transport != Transport::kUdp) continue;
     worker->udp_ports_.emplace_back(worker->resources_, listener);
@@ -50,8 +56,7 @@ Worker::Worker(NetworkState& shared, EventLoop loop, std::unique_ptr<SessionFact
                     wait_timer_runs_ = !waiters_.empty();
                     if (!wait_timer_runs_) wait_timer_.Cancel();
                   }),
-      wait_event_(resources_.loop, [this] { WakeWaiters(); }),
-      housekeeping_timer_(resources_.loop, [this] { DoHousekeeping(); }) {}
+      wait_event_(resources_.loop, [this] { WakeWaiters(); }) {}
 
 Worker::~Worker() { Stop(); }
 
@@ -59,7 +64,6 @@ void Worker::Start() {
   // Under another allocator, such as a preloaded jemalloc, the first trim sets up the C library's.
   // Two workers that did so at once would corrupt it.
   TrimHeap();
-  housekeeping_timer_.Every(kHousekeepingInterval);
   if (const int fd = resources_.sessions->wait_descriptor(); fd >= 0) wait_event_.WhileReadable(fd);
   thread_ = std::thread([this] { Run(); });
 }

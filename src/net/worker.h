@@ -83,7 +83,7 @@ class Worker {
   Event stream_timer_;
   Event wait_timer_;
   Event wait_event_;
-  Event housekeeping_timer_;
+  std::unique_ptr<Ticker> housekeeping_ticker_;
   std::unique_ptr<LoopNotifier> notifier_;
   std::atomic<Phase> phase_ = Phase::kWaiting;
   std::thread thread_;

@@ -62,6 +62,21 @@ class Event {
   event* const event_;
 };
 
+// Calls a function from a loop at an interval, for good. Event::Every would do that too, but while
+// a loop has any timeout it reads the clock twice in each round, and each of its waits arms a
+// timer.
+class Ticker {
+ public:
+  static Result<std::unique_ptr<Ticker>> Create(EventLoop& loop, Nanoseconds interval,
+                                                std::function<void()> callback);
+
+ private:
+  Ticker(EventLoop& loop, UniqueFd fd, std::function<void()> callback);
+
+  const UniqueFd fd_;
+  Event event_;
+};
+
 // Lets any thread have a loop call a function.
 class LoopNotifier {
  public:

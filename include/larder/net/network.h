@@ -46,7 +46,7 @@ class Network {
   using FactoryMaker = std::function<std::unique_ptr<SessionFactory>()>;
 
   // The most descriptors that a worker needs for itself.
-  static constexpr int kDescriptorsPerWorker = 5;
+  static constexpr int kDescriptorsPerWorker = 6;
 
   // Does every step of the start that can fail, but serves nobody. `loop` will accept clients.
   static Result<std::unique_ptr<Network>> Create(NetworkSettings settings, const Clock& clock,
