@@ -25,7 +25,7 @@ void OutputQueue::AppendGenerated(std::unique_ptr<Generator> generator, size_t s
   lent_bytes_ += size;
 }
 
-size_t OutputQueue::Gather(std::span<iovec> parts) {
+size_t OutputQueue::GatherWithLoans(std::span<iovec> parts) {
   size_t used = 0;
   size_t gathered = 0;
   const auto add = [&](std::string_view bytes) {
@@ -47,7 +47,7 @@ size_t OutputQueue::Gather(std::span<iovec> parts) {
   return used;
 }
 
-void OutputQueue::Consume(size_t bytes) {
+void OutputQueue::ConsumeWithLoans(size_t bytes) {
   while (bytes > 0) {
     const size_t copied_first = first_lent_ < lent_.size()
                                     ? lent_[first_lent_].copied_before - copied_consumed_

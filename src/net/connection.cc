@@ -7,6 +7,7 @@
 #include <new>
 #include <utility>
 
+#include "larder/base/inlining.h"
 #include "larder/base/numbers.h"
 
 namespace larder {
@@ -84,8 +85,10 @@ bool Connection::StartReceiving(Transfer& transfer) {
 
 bool Connection::MakeRoomForInput() {
   if (!input_) input_ = worker_.inputs.Borrow();
-  if (input_->room().size() >= kSmallestRead) return true;
+  return input_->room().size() >= kSmallestRead || GrowInput();
+}
 
+OUT_OF_LINE bool Connection::GrowInput() {
   size_t capacity = input_->capacity();
   if (input_->size() + kSmallestRead > capacity) capacity += capacity / 2;
   NetworkState& shared = worker_.shared;
@@ -103,7 +106,7 @@ bool Connection::MakeRoomForInput() {
 }
 
 // What follows the value lands in the input buffer, by the same system call.
-void Connection::ReceiveValue() {
+OUT_OF_LINE void Connection::ReceiveValue() {
   std::array<iovec, kMostParts> parts;  // NOLINT(cppcoreguidelines-pro-type-member-init)
   const size_t count = session_->ValueSpace(std::span(parts).first(kMostParts - 1));
   const size_t value_space = TotalSize({parts.data(), count});
@@ -210,7 +213,8 @@ void Connection::Settle() {
   const int16_t blocked_on = std::exchange(blocked_on_, 0);
   if (!waits_for_session()) input_can_wait_ = false;
   const int16_t when_unblocked = input_can_wait_ ? 0 : EV_READ;
-  Await(blocked_on != 0 ? blocked_on : when_unblocked);
+  const int16_t readiness = blocked_on != 0 ? blocked_on : when_unblocked;
+  if (readiness != awaited_) Await(readiness);
 
   // After a part of the output has gone, the next attempt tells whether the socket is full.
   const bool can_go_on = has_output() ? blocked_on == 0
@@ -240,8 +244,7 @@ SocketState Connection::CurrentState() const {
   return input_ ? SocketState::kReceivingRequest : SocketState::kAwaitingRequest;
 }
 
-void Connection::Await(int16_t readiness) {
-  if (readiness == awaited_) return;
+OUT_OF_LINE void Connection::Await(int16_t readiness) {
   if (std::exchange(awaited_, readiness) != 0) event_del(&readiness_);
   if (readiness == 0) return;
   const auto on_ready = [](evutil_socket_t /*fd*/, int16_t /*what*/, void* self) {

@@ -40,8 +40,8 @@ struct WorkerResources {
   EventLoop loop;
   std::unique_ptr<SessionFactory> sessions;
   ReadyQueue ready;
-  BufferPool<ByteBuffer> inputs{BatchedIo::kMostTransfers};
-  BufferPool<OutputQueue> outputs{BatchedIo::kMostTransfers};
+  BufferPool<ByteBuffer, BatchedIo::kMostTransfers> inputs;
+  BufferPool<OutputQueue, BatchedIo::kMostTransfers> outputs;
   NetworkCounters counters;
   Relaxed<Nanoseconds> now;  // The clock is read a few times a second, not per request.
 };
@@ -103,6 +103,7 @@ class Connection {
   bool StartSending(Transfer& transfer);
   bool Delegate(Direction direction, std::span<const iovec> parts, Transfer& transfer);
   bool MakeRoomForInput();
+  bool GrowInput();
   void ReceiveValue();
   void ServeInput();
   IoResult MoveNow(Direction direction, std::span<const iovec> parts);

@@ -4,6 +4,7 @@
 
 #include <cerrno>
 
+#include "larder/base/inlining.h"
 #include "larder/base/socket_message.h"
 #include "net/socket_ring.h"
 
@@ -50,7 +51,7 @@ void BatchedIo::Move(Direction direction, std::span<Transfer> transfers) {
   }
 }
 
-void BatchedIo::AbandonRing(int error) {
+OUT_OF_LINE void BatchedIo::AbandonRing(int error) {
   ring_.reset();
   errno = error;
   PLOG(WARNING) << "a worker goes on without io_uring, which has failed";

@@ -7,6 +7,7 @@
 
 #include "larder/base/background_thread.h"
 #include "larder/base/heap.h"
+#include "larder/base/inlining.h"
 #include "net/timeouts.h"
 
 namespace larder {
@@ -85,6 +86,7 @@ void Worker::Stop() {
 void Worker::Run() {
   NameThisThread("worker");
   ReadyQueue& ready = resources_.ready;
+  std::array<Connection*, kGroupSize> group{};
   phase_.wait(Phase::kWaiting);
   while (phase_ == Phase::kServing) {
     if (ready.size() == 0) {
@@ -94,7 +96,6 @@ void Worker::Run() {
     }
     // A connection that has more to do after its turn waits for the next round.
     for (size_t left = ready.size(); left > 0;) {
-      std::array<Connection*, kGroupSize> group{};
       const size_t size = std::min(left, kGroupSize);
       std::generate_n(group.begin(), size, [&] { return &ready.Pop(); });
       GiveTurns({group.data(), size});
@@ -118,7 +119,7 @@ void Worker::Attempt(Connection& connection, Step step) {
   }
 }
 
-void Worker::GiveTurns(Group group) {
+HOT_PATH void Worker::GiveTurns(Group group) {
   served_since_housekeeping_ = true;
   Move(Direction::kReceive, group);
   if (group.size() > 1) {
@@ -131,26 +132,27 @@ void Worker::GiveTurns(Group group) {
 }
 
 void Worker::Move(Direction direction, Group group) {
-  std::array<Connection*, kGroupSize> owners{};
   size_t count = 0;
   for (Connection* connection : group) {
     Attempt(*connection, [&] {
-      if (connection->Start(direction, transfers_[count])) owners[count++] = connection;
+      if (connection->Start(direction, transfers_[count])) transfer_owners_[count++] = connection;
     });
   }
   io_.Move(direction, {transfers_.data(), count});
-  for (size_t i = 0; i < count; ++i) owners[i]->Finish(direction, transfers_[i].result);
+  for (size_t i = 0; i < count; ++i) transfer_owners_[i]->Finish(direction, transfers_[i].result);
 }
 
 void Worker::EndTurn(Connection& connection) {
   Attempt(connection, [&] {
     connection.Settle();
     if (connection.waits_for_session()) return AddWaiter(connection);
-    if (connection.state() != SocketState::kStreaming || connection.queued()) return;
-    if (streams_.empty()) stream_timer_.Every(kStreamInterval);
-    streams_.insert(&connection);
+    if (connection.state() == SocketState::kStreaming && !connection.queued())
+      AddStream(connection);
   });
-  if (!connection.closed()) return;
+  if (connection.closed()) Remove(connection);
+}
+
+OUT_OF_LINE void Worker::Remove(Connection& connection) {
   streams_.erase(&connection);
   waiters_.erase(&connection);
   ++closed_since_trim_;
@@ -158,7 +160,12 @@ void Worker::EndTurn(Connection& connection) {
   connections_.erase(connection.fd());
 }
 
-void Worker::AddWaiter(Connection& connection) {
+OUT_OF_LINE void Worker::AddStream(Connection& connection) {
+  if (streams_.empty()) stream_timer_.Every(kStreamInterval);
+  streams_.insert(&connection);
+}
+
+OUT_OF_LINE void Worker::AddWaiter(Connection& connection) {
   if (!wait_timer_runs_) wait_timer_.Every(kWaitInterval);
   wait_timer_runs_ = true;
   if (connection.state() != SocketState::kSending) waiters_.insert(&connection);

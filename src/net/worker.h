@@ -54,6 +54,8 @@ class Worker {
   void GiveTurns(Group group);
   void Move(Direction direction, Group group);
   void EndTurn(Connection& connection);
+  void Remove(Connection& connection);
+  void AddStream(Connection& connection);
   void WakeStreams();
   void AddWaiter(Connection& connection);
   void WakeWaiters();
@@ -67,6 +69,7 @@ class Worker {
   WorkerResources resources_;
   BatchedIo io_;
   std::array<Transfer, BatchedIo::kMostTransfers> transfers_;
+  std::array<Connection*, BatchedIo::kMostTransfers> transfer_owners_{};
   Relaxed<bool> uses_io_uring_;
   std::deque<UdpPort> udp_ports_;
 

@@ -49,8 +49,16 @@ class OutputQueue {
   void AppendGenerated(std::unique_ptr<Generator> generator, size_t size);
 
   // Describes the front of the queue, and returns how many of `parts` it used.
-  size_t Gather(std::span<iovec> parts);
-  void Consume(size_t bytes);
+  size_t Gather(std::span<iovec> parts) {
+    if (has_loans()) return GatherWithLoans(parts);
+    if (copied_.empty() || parts.empty()) return 0;
+    parts.front() = {const_cast<char*>(copied_.view().data()), copied_.size()};
+    return 1;
+  }
+  void Consume(size_t bytes) {
+    if (has_loans()) return ConsumeWithLoans(bytes);
+    copied_.Consume(bytes);
+  }
 
   // Frees what an empty queue holds beyond this capacity.
   void Trim(size_t max_capacity);
@@ -62,14 +70,17 @@ class OutputQueue {
       ungenerated -= bytes.size();
     }
 
-    size_t copied_before;  // Counted from when the queue was last empty.
+    size_t copied_before;  // Counted like copied_consumed_.
     std::string_view bytes;
     std::unique_ptr<Generator> generator;
     size_t ungenerated = 0;
   };
 
+  size_t GatherWithLoans(std::span<iovec> parts);
+  void ConsumeWithLoans(size_t bytes);
+
   ByteBuffer copied_;
-  size_t copied_consumed_ = 0;
+  size_t copied_consumed_ = 0;  // Since the queue last had no loans.
   std::vector<LentPart> lent_;
   size_t first_lent_ = 0;
   size_t lent_bytes_ = 0;
