@@ -1,10 +1,12 @@
 #include "command/client_session.h"
 
+#include <algorithm>
 #include <array>
 #include <utility>
 
 #include "command/admin/admin_commands.h"
 #include "command/keys/key_commands.h"
+#include "larder/base/inlining.h"
 #include "larder/base/numbers.h"
 
 namespace larder {
@@ -35,17 +37,19 @@ LatencyKind LatencyKindOf(const Request& request) {
 }
 
 // No reply of a batch is sent before the last is ready, so each request takes the whole time.
-void RecordLatency(TrafficProbe& probe, std::span<const Request> requests, Nanoseconds duration) {
+OUT_OF_LINE void RecordLatency(TrafficProbe& probe, std::span<const Request> requests) {
+  const Nanoseconds duration = probe.BatchDuration();
   std::array<size_t, static_cast<size_t>(LatencyKind::kCount)> counts{};
-  size_t plain_gets = 0;
-  for (const Request& request : requests) {
-    if (IsPlainGet(request)) [[likely]] {
-      ++plain_gets;
-    } else {
-      ++counts[static_cast<size_t>(LatencyKindOf(request))];
-    }
+  for (auto first = requests.begin(); first != requests.end();) {
+    // Plain requests of one command are of one kind, and tend to come in runs.
+    const auto is_alike = [&](const Request& next) {
+      return next.plain && next.command == first->command;
+    };
+    const auto end =
+        first->plain ? std::find_if_not(first + 1, requests.end(), is_alike) : first + 1;
+    counts[static_cast<size_t>(LatencyKindOf(*first))] += end - first;
+    first = end;
   }
-  counts[static_cast<size_t>(LatencyKind::kGet)] += plain_gets;
   for (size_t kind = 0; kind < counts.size(); ++kind) {
     if (counts[kind] > 0)
       probe.RecordLatency(static_cast<LatencyKind>(kind), duration, counts[kind]);
@@ -111,10 +115,7 @@ NextTurn ClientSession::Advance(std::string_view& input, OutputQueue& out) {
 
 size_t ClientSession::ServeBatch(std::string_view& input, size_t most, uint64_t work_limit,
                                  OutputQueue& out) {
-  const Clock& clock = worker_.service.clock;
   const bool timed = worker_.probe.ShouldTime();
-  const Nanoseconds start = timed ? clock.Elapsed() : Nanoseconds();
-
   RequestBatch& batch = worker_.batch;
   const RequestParser parser_before = parser_;
   batch.Clear(most);
@@ -127,7 +128,7 @@ size_t ClientSession::ServeBatch(std::string_view& input, size_t most, uint64_t 
     used = parser_.Parse(input, batch);
   }
   input.remove_prefix(used);
-  if (timed) RecordLatency(worker_.probe, batch.requests(), clock.Elapsed() - start);
+  if (timed) RecordLatency(worker_.probe, batch.requests());
   return done;
 }
 
@@ -136,8 +137,12 @@ size_t ClientSession::RunBatch(std::span<const Request> requests, uint64_t work_
   const Request& last = requests.back();
   const bool last_runs_apart = last.command > Command::kRefusal || last.value_follows;
   const std::span key_requests = requests.first(requests.size() - (last_runs_apart ? 1 : 0));
-  const size_t done = KeyCommands(worker_, fd_, out).Run(key_requests, work_limit);
-  if (done < key_requests.size()) return done;
+  if (key_requests.empty()) {
+    worker_.cache.ReadClock();
+  } else if (const size_t done = KeyCommands(worker_, fd_, out).Run(key_requests, work_limit);
+             done < key_requests.size()) {
+    return done;
+  }
 
   closing_ = last.closes;
   if (last.value_follows) {

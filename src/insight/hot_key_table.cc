@@ -1,6 +1,8 @@
 #include "insight/hot_key_table.h"
 
 #include <algorithm>
+#include <numeric>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -33,7 +35,7 @@ void HotKeyTable::Add(std::string_view key, uint64_t hash, size_t value_size, ui
     decay_ = ExponentialDecay(now);  // An idle spell must not dilute the traffic that ends it.
   empty_ = false;
   const size_t slot = Claim(key, hash);
-  contenders_[slot].priority += static_cast<float>(weight);
+  priorities_[slot] += static_cast<float>(weight);
   Tally& tally = tallies_[slot];
   tally.requests += weight;
   tally.bytes += static_cast<double>(value_size) * weight;
@@ -42,18 +44,19 @@ void HotKeyTable::Add(std::string_view key, uint64_t hash, size_t value_size, ui
 }
 
 size_t HotKeyTable::Claim(std::string_view key, uint64_t hash) {
-  const auto tag = static_cast<uint32_t>(hash >> 32);
+  const auto tag = std::max<uint32_t>(hash >> 32, 1);  // An empty slot has 0.
   const size_t first = hash % (kSlots / kWays) * kWays;
-  size_t weakest = first;
-  float lowest = contenders_[first].priority;
-  for (size_t slot = first; slot < first + kWays; ++slot) {
-    if (contenders_[slot].tag == tag && tallies_[slot].evidence > 0) return slot;
-    if (contenders_[slot].priority < lowest) {
-      lowest = contenders_[slot].priority;
-      weakest = slot;
-    }
+  const auto tags = std::span(tags_).subspan(first).first<kWays>();
+  if (const auto match = std::find(tags.begin(), tags.end(), tag); match != tags.end()) {
+    return first + (match - tags.begin());
   }
-  contenders_[weakest].tag = tag;
+  // Finding the lowest value and then its place takes fewer steps than std::min_element.
+  const auto priorities = std::span(priorities_).subspan(first).first<kWays>();
+  const float lowest = std::reduce(priorities.begin(), priorities.end(), priorities.front(),
+                                   [](float a, float b) { return std::min(a, b); });
+  const size_t weakest =
+      first + (std::find(priorities.begin(), priorities.end(), lowest) - priorities.begin());
+  tags_[weakest] = tag;
   const size_t key_size = key.copy((*keys_)[weakest].data(), kMaxKeySize);
   tallies_[weakest] = {.key_size = static_cast<uint8_t>(key_size)};
   return weakest;
@@ -67,10 +70,11 @@ void HotKeyTable::Fade(Nanoseconds now) {
     Tally& tally = tallies_[slot];
     if (tally.evidence == 0 || now - tally.last_seen > kForgetAfter) {
       tally = {};
-      contenders_[slot] = {};
+      tags_[slot] = 0;
+      priorities_[slot] = 0;
       continue;
     }
-    contenders_[slot].priority *= static_cast<float>(*factor);
+    priorities_[slot] *= static_cast<float>(*factor);
     tally.requests *= *factor;
     tally.bytes *= *factor;
     empty_ = false;
@@ -100,7 +104,8 @@ StatList HotKeyTable::Report(Nanoseconds now) {
 }
 
 void HotKeyTable::Clear() {
-  contenders_ = {};
+  tags_ = {};
+  priorities_ = {};
   tallies_ = {};
   empty_ = true;
 }

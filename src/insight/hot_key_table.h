@@ -38,11 +38,6 @@ class HotKeyTable {
   static constexpr size_t kWays = 16;
   static constexpr size_t kSlots = 16 * kWays;
 
-  // All that a search of a set reads.
-  struct Contender {
-    uint32_t tag = 0;
-    float priority = 0;
-  };
   struct Tally {
     double requests = 0;
     double bytes = 0;
@@ -55,7 +50,9 @@ class HotKeyTable {
   size_t Claim(std::string_view key, uint64_t hash);
   void Fade(Nanoseconds now);
 
-  std::array<Contender, kSlots> contenders_;
+  // A search of a set reads little but its tags, and then its priorities.
+  std::array<uint32_t, kSlots> tags_{};
+  std::array<float, kSlots> priorities_{};
   std::array<Tally, kSlots> tallies_;
   // Not initialised, so that it takes no memory until there are keys.
   const std::unique_ptr<std::array<KeyBytes, kSlots>> keys_ =

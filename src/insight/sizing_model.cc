@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <string>
 
+#include "larder/base/inlining.h"
 #include "larder/base/numbers.h"
 
 namespace larder {
@@ -120,13 +121,14 @@ void SizingModel::Store(MiniCache& cache, uint64_t hash, uint32_t footprint,
   if (cache.slots_used() == 1) Narrow();
 }
 
-void SizingModel::CatchUp(Nanoseconds now) {
+OUT_OF_LINE void SizingModel::CatchUp(Nanoseconds now) {
   if (flush_time_ && now >= *flush_time_) {
     flush_time_.reset();
     for (Size& size : sizes_) size.cache.RemoveIf([](const MiniItem&) { return true; });
   }
+  const MiniTime second = ToMiniTime(WholeSeconds(now));
   for (Size& size : sizes_) {
-    size.cache.RemoveExpired(ToMiniTime(WholeSeconds(now)));
+    size.cache.RemoveExpired(second);
     if (size.filling && size.cache.has_evicted()) {
       // A cache that is still filling misses for that reason, so the time before counts for less.
       size.filling = false;

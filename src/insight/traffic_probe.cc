@@ -5,18 +5,18 @@
 #include <utility>
 
 #include "insight/traffic_models.h"
+#include "larder/base/inlining.h"
 
 namespace larder {
 
-void TrafficProbe::RecordLatency(LatencyKind kind, Nanoseconds duration, size_t requests) {
-  const Nanoseconds now = insight_.clock_.Elapsed();
+HOT_PATH void TrafficProbe::RecordLatency(LatencyKind kind, Nanoseconds duration, size_t requests) {
   TrafficModels& models = *insight_.models_;
   if (!models.lock.TryLock()) return;
   const LockGuard guard(models.lock, std::adopt_lock);
-  models.latencies[static_cast<size_t>(kind)].Add(duration, requests * batch_weight_, now);
+  models.latencies[static_cast<size_t>(kind)].Add(duration, requests * batch_weight_, batch_start_);
 }
 
-void TrafficProbe::Count(std::string_view key, uint64_t hash, size_t value_size) {
+HOT_PATH void TrafficProbe::Count(std::string_view key, uint64_t hash, size_t value_size) {
   const Nanoseconds now = insight_.clock_.Elapsed();
   const uint32_t weight = key_pacer_.Rearm(now);
   TrafficModels& models = *insight_.models_;

@@ -56,13 +56,16 @@ class TrafficProbe {
       Simulate(Access::kTouch, {}, hash, 0, ttl_seconds);
   }
 
-  // Ask once before each batch of requests. If true, time the batch and call RecordLatency().
+  // Ask once before each batch of requests. If true, the batch is being timed: call RecordLatency()
+  // after it.
   bool ShouldTime() {
     if (!batch_pacer_.Due()) [[likely]]
       return false;
-    batch_weight_ = batch_pacer_.Rearm(insight_.clock_.Elapsed());
+    batch_start_ = insight_.clock_.Elapsed();
+    batch_weight_ = batch_pacer_.Rearm(batch_start_);
     return true;
   }
+  Nanoseconds BatchDuration() const { return insight_.clock_.Elapsed() - batch_start_; }
 
   // Each of `requests` requests of the timed batch spent `duration` in the server. Call it once for
   // each kind in the batch.
@@ -90,6 +93,7 @@ class TrafficProbe {
   SamplePacer key_pacer_;
   SamplePacer batch_pacer_;
   uint32_t batch_weight_ = 1;
+  Nanoseconds batch_start_{};
   TrafficInsight& insight_;
 };
 
