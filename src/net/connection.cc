@@ -56,6 +56,7 @@ Connection::Connection(WorkerResources& worker, AcceptedSocket client)
 
 Connection::~Connection() {
   event_del(&readiness_);
+  if (channel_) worker_.busy_channels.Remove(*channel_);
   if (input_) worker_.inputs.Return(std::move(input_), kNetworkBufferSize);
   if (output_) worker_.outputs.Return(std::move(output_), kLargestSpareOutput);
   const CloseReason reason = closed_.value_or(CloseReason::kNormal);
@@ -170,7 +171,12 @@ bool Connection::Delegate(Direction direction, std::span<const iovec> parts, Tra
 }
 
 IoResult Connection::MoveNow(Direction direction, std::span<const iovec> parts) {
-  if (!channel_) return MoveBytes(direction, fd(), parts);
+  return channel_ ? MoveEncrypted(direction, parts) : MoveBytes(direction, fd(), parts);
+}
+
+OUT_OF_LINE IoResult Connection::MoveEncrypted(Direction direction, std::span<const iovec> parts) {
+  if (direction == Direction::kReceive && channel_->established())
+    worker_.busy_channels.Add(*channel_);
   const bool was_in_handshake = channel_->in_handshake();
   const IoResult result =
       direction == Direction::kReceive ? channel_->Receive(parts) : channel_->Send(parts);

@@ -12,6 +12,7 @@
 #include "larder/base/relaxed.h"
 #include "larder/net/session.h"
 #include "net/buffer_pool.h"
+#include "net/busy_channels.h"
 #include "net/network_state.h"
 #include "net/socket_io.h"
 
@@ -42,6 +43,7 @@ struct WorkerResources {
   ReadyQueue ready;
   BufferPool<ByteBuffer, BatchedIo::kMostTransfers> inputs;
   BufferPool<OutputQueue, BatchedIo::kMostTransfers> outputs;
+  BusyChannels busy_channels;
   NetworkCounters counters;
   Relaxed<Nanoseconds> now;  // The clock is read a few times a second, not per request.
 };
@@ -107,6 +109,7 @@ class Connection {
   void ReceiveValue();
   void ServeInput();
   IoResult MoveNow(Direction direction, std::span<const iovec> parts);
+  IoResult MoveEncrypted(Direction direction, std::span<const iovec> parts);
   void ReturnEmptyBuffers();
   SocketState CurrentState() const;
   void Await(int16_t readiness);

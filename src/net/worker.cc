@@ -202,6 +202,7 @@ void Worker::DoHousekeeping() {
 }
 
 void Worker::GiveMemoryBack() {
+  resources_.busy_channels.Clear();
   const bool idle = !std::exchange(served_since_housekeeping_, false);
   const bool freed_inputs = idle && resources_.inputs.Shrink();
   const bool freed_outputs = idle && resources_.outputs.Shrink();

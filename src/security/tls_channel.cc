@@ -64,6 +64,21 @@ bool TlsChannel::in_handshake() const {
   return !established_ && BIO_number_read(SSL_get_rbio(ssl_.get())) > 0;
 }
 
+void TlsChannel::KeepBuffers() {
+  keeps_buffers_ = true;
+  SSL_clear_mode(ssl_.get(), SSL_MODE_RELEASE_BUFFERS);
+}
+
+void TlsChannel::ReleaseBuffers() {
+  keeps_buffers_ = false;
+  SSL_set_mode(ssl_.get(), SSL_MODE_RELEASE_BUFFERS);
+  // Before 3.0.14, SSL_free_buffers overlooks a record of which only the header has come, or only a
+  // part has been read (CVE-2024-4741). It does notice one that is partly sent.
+  const bool awaits_header = std::string_view(SSL_rstate_string(ssl_.get())) == "RH";
+  if (established_ && awaits_header && SSL_has_pending(ssl_.get()) == 0)
+    SSL_free_buffers(ssl_.get());
+}
+
 IoResult TlsChannel::Receive(std::span<const iovec> into) {
   has_buffered_input_ = false;
   if (const std::optional<IoOutcome> obstacle = Obstacle()) return {*obstacle};

@@ -1,5 +1,5 @@
-// One connection's TLS. It holds no buffer of its own, and OpenSSL holds one only for a record
-// that is partly received or sent, so an idle connection costs little.
+// One connection's TLS. It holds no buffer of its own. Unless told to keep them, OpenSSL holds one
+// only for a record that is partly received or sent, so an idle connection costs little.
 
 #ifndef LARDER_SECURITY_TLS_CHANNEL_H_
 #define LARDER_SECURITY_TLS_CHANNEL_H_
@@ -35,6 +35,9 @@ class TlsChannel final : public SecureChannel {
   IoResult Receive(std::span<const iovec> into) override;
   IoResult Send(std::span<const iovec> from) override;
   bool HasBufferedInput() const override { return has_buffered_input_; }
+  void KeepBuffers() override;
+  void ReleaseBuffers() override;
+  bool keeps_buffers() const override { return keeps_buffers_; }
   bool in_handshake() const override;
   bool established() const override { return established_; }
   const char* failure() const override { return failure_.c_str(); }
@@ -57,6 +60,7 @@ class TlsChannel final : public SecureChannel {
   bool established_ = false;
   bool kernel_encrypts_ = false;  // Settled by the handshake.
   bool has_buffered_input_ = false;
+  bool keeps_buffers_ = false;
 };
 
 }  // namespace larder

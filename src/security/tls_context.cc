@@ -9,6 +9,7 @@
 
 #include "larder/base/escape.h"
 #include "security/openssl_context.h"
+#include "security/socket_bio.h"
 #include "security/tls_channel.h"
 
 namespace larder {
@@ -31,7 +32,10 @@ bool CertificateHasExpired(const SSL_CTX* context, const Clock& clock) {
 }  // namespace
 
 TlsContext::TlsContext(TlsSettings settings, const Clock& clock)
-    : settings_(std::move(settings)), clock_(clock), counters_(std::make_unique<TlsCounters>()) {}
+    : settings_(std::move(settings)),
+      clock_(clock),
+      counters_(std::make_unique<TlsCounters>()),
+      socket_bio_(std::make_unique<SocketBioMethod>()) {}
 
 TlsContext::~TlsContext() = default;
 
@@ -61,7 +65,11 @@ std::unique_ptr<SecureChannel> TlsContext::Accept(int fd, TlsMode mode) {
     return current_;
   }();
   CPtr<SSL, SSL_free> ssl(SSL_new(context.get()));
-  if (!ssl || SSL_set_fd(ssl.get(), fd) != 1) {
+  const auto attach = [&] {
+    return settings_.kernel_tls ? SSL_set_fd(ssl.get(), fd) == 1
+                                : socket_bio_->Attach(ssl.get(), fd);
+  };
+  if (!ssl || !attach()) {
     ERR_clear_error();
     return nullptr;
   }

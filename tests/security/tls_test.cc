@@ -94,6 +94,39 @@ TEST_F(TlsTest, AnEndBehindDataIsAnnouncedAndTheReplyStillGoesOut) {
   EXPECT_EQ(peer.ClientRead(), "abc");
 }
 
+TEST_F(TlsTest, ACloseWithoutNoticeIsAnEndAndNoError) {
+  TlsPeer peer(Start());
+  ASSERT_TRUE(peer.Handshake());
+  peer.client_fd.Reset();
+  std::string received;
+  EXPECT_EQ(peer.ServerRead(received).outcome, Io::kEnded);
+  EXPECT_EQ(Count("ssl_proto_errors"), "0");
+}
+
+TEST_F(TlsTest, ReleasingBuffersInTheMiddleOfARecordLosesNothing) {
+  const TlsPeer peer(Start());
+  ASSERT_TRUE(peer.Handshake());
+  const std::string request = "get some_key\r\n";
+  peer.ClientWrite(request);
+  std::string record(100, '\0');
+  record.resize(std::max<ssize_t>(read(peer.server_fd.get(), record.data(), record.size()), 0));
+
+  std::string received;
+  const auto read_and_release = [&] {
+    peer.channel->KeepBuffers();
+    peer.ServerRead(received, 2);
+    peer.channel->ReleaseBuffers();
+  };
+  for (const char byte : record) {
+    ASSERT_EQ(write(peer.client_fd.get(), &byte, 1), 1);
+    read_and_release();
+  }
+  while (peer.channel->HasBufferedInput()) read_and_release();
+  peer.ClientWrite("mn");
+  read_and_release();
+  EXPECT_EQ(received, request + "mn");
+}
+
 TEST_F(TlsTest, GathersSmallPiecesIntoFullRecords) {
   const TlsPeer peer(Start());
   ASSERT_TRUE(peer.Handshake());
@@ -123,7 +156,9 @@ TEST_F(TlsTest, ARepeatedSendMayMoveAndCutItsBytesAnew) {
         const size_t size = random() % 4 == 0 ? random() % 40'000 : random() % 3;
         pieces.push_back({&moved[at], std::min(size, moved.size() - at)});
       }
+      if (random() % 2 == 0) peer.channel->KeepBuffers();
       const IoResult result = peer.channel->Send(pieces);
+      if (random() % 2 == 0) peer.channel->ReleaseBuffers();
       ASSERT_THAT(result.outcome, testing::AnyOf(Io::kMoved, Io::kNeedsWrite));
       sent += result.bytes;
       if (result.outcome == Io::kNeedsWrite && ++refusals % 2 == 0) received += peer.ClientRead();

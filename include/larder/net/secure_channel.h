@@ -40,6 +40,12 @@ class SecureChannel {
   // True if Receive has bytes to give that the socket's readiness will not announce.
   virtual bool HasBufferedInput() const = 0;
 
+  // A channel normally allocates a buffer for each record. After KeepBuffers it uses the same ones
+  // again, until ReleaseBuffers. Either may be called at any time, and loses no bytes.
+  virtual void KeepBuffers() = 0;
+  virtual void ReleaseBuffers() = 0;
+  virtual bool keeps_buffers() const = 0;
+
   // From the client's first byte until it is established.
   virtual bool in_handshake() const = 0;
   virtual bool established() const = 0;

@@ -40,6 +40,7 @@ struct TlsSettings {
   Version min_version = Version::kTls12;
 };
 
+class SocketBioMethod;
 struct TlsCounters;
 
 // Safe to call from any thread. It must outlive its channels, and SIGPIPE must be ignored.
@@ -62,6 +63,7 @@ class TlsContext final : public SecureChannelFactory {
   const TlsSettings settings_;
   const Clock& clock_;
   const std::unique_ptr<TlsCounters> counters_;
+  const std::unique_ptr<const SocketBioMethod> socket_bio_;
 
   mutable Mutex mutex_;
   std::shared_ptr<ssl_ctx_st> current_ GUARDED_BY(mutex_);

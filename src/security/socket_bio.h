@@ -1,0 +1,27 @@
+// OpenSSL's way to a socket. Its own uses read and write, which pass through the kernel's layer for
+// files first. This one uses recv and send, but cannot hand encryption over to the kernel.
+
+#ifndef LARDER_SECURITY_SOCKET_BIO_H_
+#define LARDER_SECURITY_SOCKET_BIO_H_
+
+#include <openssl/ssl.h>
+
+#include "larder/base/c_ptr.h"
+
+namespace larder {
+
+class SocketBioMethod {
+ public:
+  // Throws std::bad_alloc.
+  SocketBioMethod();
+
+  // Like SSL_set_fd. This object must outlive `ssl`. False if memory is short.
+  bool Attach(SSL* ssl, int fd) const;
+
+ private:
+  const CPtr<BIO_METHOD, BIO_meth_free> method_;
+};
+
+}  // namespace larder
+
+#endif  // LARDER_SECURITY_SOCKET_BIO_H_
