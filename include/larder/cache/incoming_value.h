@@ -44,7 +44,7 @@ class IncomingValue {
 
  private:
   friend class KeyWriter;
-  friend class ValueFiller;
+  friend class LargeItemBuilder;
 
   void Reserve(size_t end);
 

@@ -3,7 +3,7 @@
 #include <string>
 
 #include "cache/core/locked_chain.h"
-#include "larder/base/copy_bytes.h"
+#include "cache/item/value_filler.h"
 
 namespace larder {
 
@@ -60,10 +60,7 @@ bool Recoder::SwapIn(const HashedKey& key, const Source& source, std::string_vie
   NewItem copy = allocator_.AllocateItem(key, source.flags, bytes.size(), Effort::kMakeRoom);
   if (copy == nullptr) return false;
   thread_.AddCopyWork(bytes.size());
-  ForEachValuePart(slabs_.arena(), *copy, [&](std::span<char> part) {
-    CopyBytes(bytes.substr(0, part.size()), part.data());
-    bytes.remove_prefix(part.size());
-  });
+  ValueFiller(slabs_.arena(), *copy).Append(bytes);
   if (compressed) copy->MarkCompressed();
 
   LockedChain chain(store_, key);

@@ -5,8 +5,8 @@
 #include "cache/compression/held_value.h"
 #include "cache/core/locked_chain.h"
 #include "cache/engine/thread_engine.h"
+#include "cache/item/value_filler.h"
 #include "cache/operations/hit.h"
-#include "cache/operations/value_filler.h"
 #include "larder/base/copy_bytes.h"
 
 namespace larder {

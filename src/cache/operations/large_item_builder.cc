@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "cache/operations/value_filler.h"
+#include "cache/item/value_filler.h"
 
 namespace larder {
 
@@ -39,7 +39,11 @@ bool LargeItemBuilder::Build() {
     filler.Append(small_old_);
   };
   if (wanted_.join == Contents::Join::kAfter) append_old();
-  filler.AppendValue(wanted_.value);
+  if (wanted_.value.incoming != nullptr) {
+    filler.AppendValueOf(*wanted_.value.incoming->item_);
+  } else {
+    filler.Append(wanted_.value.bytes);
+  }
   if (wanted_.join == Contents::Join::kBefore) append_old();
   return true;
 }

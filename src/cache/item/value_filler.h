@@ -1,11 +1,10 @@
-#ifndef LARDER_CACHE_OPERATIONS_VALUE_FILLER_H_
-#define LARDER_CACHE_OPERATIONS_VALUE_FILLER_H_
+#ifndef LARDER_CACHE_ITEM_VALUE_FILLER_H_
+#define LARDER_CACHE_ITEM_VALUE_FILLER_H_
 
 #include <span>
 
 #include "cache/item/item.h"
 #include "larder/base/copy_bytes.h"
-#include "larder/cache/accessor.h"
 
 namespace larder {
 
@@ -31,13 +30,6 @@ class ValueFiller {
   void AppendValueOf(Item& item) {
     ForEachValuePart(arena_, item, [this](std::span<char> part) { Append(part); });
   }
-  void AppendValue(const ValueSource& value) {
-    if (value.incoming != nullptr) {
-      AppendValueOf(*value.incoming->item_);
-    } else {
-      Append(value.bytes);
-    }
-  }
 
  private:
   const Arena& arena_;
@@ -47,4 +39,4 @@ class ValueFiller {
 
 }  // namespace larder
 
-#endif  // LARDER_CACHE_OPERATIONS_VALUE_FILLER_H_
+#endif  // LARDER_CACHE_ITEM_VALUE_FILLER_H_
