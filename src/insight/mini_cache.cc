@@ -74,7 +74,7 @@ void MiniCache::Write(uint64_t hash, uint32_t bytes, std::optional<MiniTime> exp
   SetStamp(*item, /*enters=*/true);
   MakeRoom(0);
 
-  const uint64_t peak = std::clamp(recent_peak_, store_.bytes(), store_.bytes() + capacity_ / 4);
+  const uint64_t peak = EvictionPolicy::NextPeak(recent_peak_, store_.bytes(), capacity_);
   if (peak > recent_peak_) pressure_clock_ += Fills(peak - recent_peak_);
   recent_peak_ = peak;
 }
@@ -120,12 +120,11 @@ void MiniCache::SetStamp(MiniItem& item, bool enters) {
 }
 
 void MiniCache::CountHit(MiniItem& item) {
-  if (item.hits == 0 && item.segment() == Segment::kHot) {
-    policy_.OnFirstReadInHot(Age(item), item.bytes());
+  if (item.hits == 0) {
+    if (item.segment() == Segment::kHot) policy_.OnFirstReadInHot(Age(item), item.bytes());
+    if (has_evicted() && EvictionPolicy::IsCorrelatedRead(item.segment(), Age(item))) return;
   }
-  const bool correlated = item.hits == 0 && item.segment() == Segment::kCold && has_evicted() &&
-                          Age(item) < EvictionPolicy::kCorrelatedReadAge;
-  if (!correlated && item.hits < kMaxMiniHits) ++item.hits;
+  if (item.hits < kMaxMiniHits) ++item.hits;
 }
 
 MiniCache::Victim MiniCache::NextVictim(Segment segment) {

@@ -57,6 +57,8 @@ class MiniCache {
 
  private:
   // A key that was evicted. It counts until there have been as many evictions as there are items.
+  // The real cache's EvictionHistory measures that by its size, and forgets when it is resized,
+  // which here would be whenever the sample of keys changes.
   struct Ghost {
     uint16_t fingerprint = 0;
     uint16_t serial = 0;  // In units of evictions_per_serial().

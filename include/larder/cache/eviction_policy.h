@@ -19,6 +19,7 @@
 #ifndef LARDER_CACHE_EVICTION_POLICY_H_
 #define LARDER_CACHE_EVICTION_POLICY_H_
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 
@@ -47,9 +48,6 @@ class EvictionPolicy {
 
   // Hot's oldest item is due after hot_life(), which is never below this.
   static constexpr double kShortestHotLife = 0.65;
-  // In a full cache, reads this soon after a refill mostly belong to the event that caused it, and
-  // foretell nothing: 2Q's correlated references.
-  static constexpr double kCorrelatedReadAge = 0.008;
 
   EvictionPolicy(size_t miss_slots, size_t sample_slots)
       : misses_(miss_slots), evictions_(sample_slots) {}
@@ -61,6 +59,18 @@ class EvictionPolicy {
   bool IsRefill(uint64_t hash, Tick now) { return misses_.Take(hash, now); }
   void PrefetchMiss(uint64_t hash) const { misses_.Prefetch(hash); }
   Segment PlaceRefill(uint64_t hash, ItemKind kind, bool evicted_lately);
+
+  // In a full cache, a first read this soon after a refill mostly belongs to the event that caused
+  // it, and foretells nothing: 2Q's correlated references. It does not count as a hit.
+  static bool IsCorrelatedRead(Segment segment, double age) {
+    return segment == Segment::kCold && age < kCorrelatedReadAge;
+  }
+
+  // Growth counts as time too: it is the rise of this peak of the bytes in use. Winning back a
+  // little memory that was freed is no growth. Filling an emptied cache is.
+  static uint64_t NextPeak(uint64_t peak, uint64_t bytes_in_use, uint64_t capacity) {
+    return std::clamp(peak, bytes_in_use, bytes_in_use + capacity / 4);
+  }
 
   // A value that replaces another is an original. It inherits less than its forerunner's hits, so
   // that a session which is read once for each write does not look popular when it has ended.
@@ -95,6 +105,8 @@ class EvictionPolicy {
   double cold_share() const { return cold_share_; }  // Of what cold and warm hold together.
 
  private:
+  static constexpr double kCorrelatedReadAge = 0.008;
+
   // Being small no longer helps at this age, or at a size that has gone out of use. So dead small
   // items cannot keep large ones out.
   static constexpr float kOverdueAge = 6;

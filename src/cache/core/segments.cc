@@ -70,7 +70,7 @@ OUT_OF_LINE void Segments::RecordFirstHit(Item& item) {
   const double age = InFills(RoughAge(item));
   if (item.segment() == Segment::kHot) {
     policy_.OnFirstReadInHot(age, item.shape().size());
-  } else if (item.segment() == Segment::kCold && age < EvictionPolicy::kCorrelatedReadAge &&
+  } else if (EvictionPolicy::IsCorrelatedRead(item.segment(), age) &&
              slabs_.pages().available() == 0) {
     return;
   }

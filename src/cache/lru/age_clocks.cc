@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "larder/base/inlining.h"
+#include "larder/cache/eviction_policy.h"
 
 namespace larder {
 namespace {
@@ -19,10 +20,9 @@ void AgeClocks::SetCapacity(size_t bytes) {
   batch_bytes_ = bytes / kStampsPerFill / batches_per_stamp_ + 1;
 }
 
-// Winning back a little memory that was freed is no growth. Filling an emptied cache is.
 OUT_OF_LINE void AgeClocks::OnPageTaken(size_t bytes_in_use) {
   size_t peak = recent_peak_;
-  const size_t new_peak = std::clamp(peak, bytes_in_use, bytes_in_use + capacity_ / 4);
+  const size_t new_peak = EvictionPolicy::NextPeak(peak, bytes_in_use, capacity_);
   if (new_peak == peak || !recent_peak_.compare_exchange_strong(peak, new_peak)) return;
   if (new_peak > peak) Advance(pressure_, new_peak - peak);
 }
