@@ -1,7 +1,7 @@
 # The fuzz targets have two drivers: fuzz_replay, with which ctest replays corpus/ in any build, and
 # Clang's libFuzzer, which scripts/fuzz runs.
 
-add_library(fuzz_targets STATIC flash.cc sessions.cc snapshot.cc text_files.cc)
+add_library(fuzz_targets STATIC compressed.cc flash.cc sessions.cc snapshot.cc text_files.cc)
 target_include_directories(fuzz_targets PUBLIC ${PROJECT_SOURCE_DIR}
                                         PRIVATE ${PROJECT_SOURCE_DIR}/src)
 target_link_libraries(fuzz_targets PUBLIC larder_server)

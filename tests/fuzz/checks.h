@@ -24,6 +24,23 @@ inline uint8_t TakeChoice(std::string_view& input) {
   return choice;
 }
 
+// Each step is a byte that says which part to change, two that say where, and one of noise to mix
+// in there. Noise of 0 cuts the part short.
+inline void Damage(std::string_view steps, const std::vector<std::string*>& parts) {
+  while (steps.size() >= 4) {
+    std::string& bytes = *parts[TakeChoice(steps) % parts.size()];
+    const size_t high = TakeChoice(steps);
+    const size_t where = high << 8 | TakeChoice(steps);
+    const uint8_t noise = TakeChoice(steps);
+    if (bytes.empty()) continue;
+    if (noise == 0) {
+      bytes.resize(where % bytes.size());
+    } else {
+      bytes[where % bytes.size()] ^= static_cast<char>(noise);
+    }
+  }
+}
+
 // Turns each of the first hundred '~' into 4,096 digits, so that short inputs reach large values.
 inline std::string Inflate(std::string_view input) {
   constexpr size_t kRunSize = 4096;

@@ -17,24 +17,6 @@ namespace {
 constexpr FlashLayout kFuzzLayout{4 * kFlashBlockSize, kFlashBlockSize};
 constexpr size_t kFuzzPages = 3;
 
-// Each step is a letter that says what to change, two bytes that say where, and one of noise.
-void Damage(std::string_view steps, std::string& file, std::string& checkpoint,
-            std::string& locations) {
-  while (steps.size() >= 4) {
-    const uint8_t what = TakeChoice(steps);
-    const size_t high = TakeChoice(steps);
-    const size_t where = high << 8 | TakeChoice(steps);
-    const uint8_t noise = TakeChoice(steps);
-    std::string& bytes = what % 3 == 0 ? file : (what % 3 == 1 ? checkpoint : locations);
-    if (bytes.empty()) continue;
-    if (noise == 0) {
-      bytes.resize(where % bytes.size());
-    } else {
-      bytes[where % bytes.size()] ^= static_cast<char>(noise);
-    }
-  }
-}
-
 std::string ValueNumber(size_t number) {
   return std::string(40 * number, static_cast<char>(number));
 }
@@ -59,7 +41,7 @@ Status FuzzFlash(std::string_view input) {
   }
   std::string checkpoint = rig.log->Checkpoint();
   rig.log.reset();
-  Damage(input, rig.disk.bytes, checkpoint, locations);
+  Damage(input, {&rig.disk.bytes, &checkpoint, &locations});
 
   std::vector<FlashVolume> volumes;
   volumes.push_back({std::make_unique<FaultyFlashFile>(rig.disk), kFuzzPages});

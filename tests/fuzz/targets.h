@@ -23,20 +23,23 @@ Status FuzzLogin(std::string_view input);
 Status FuzzSnapshot(std::string_view input);
 // In flash.cc.
 Status FuzzFlash(std::string_view input);
+// In compressed.cc.
+Status FuzzCompressed(std::string_view input);
 
 struct FuzzTarget {
   std::string_view name;  // Also that of its directory in corpus/.
   Status (*run)(std::string_view input);
 };
 
-inline constexpr std::array<FuzzTarget, 8> kFuzzTargets = {{{"text", FuzzText},
+inline constexpr std::array<FuzzTarget, 9> kFuzzTargets = {{{"text", FuzzText},
                                                             {"meta", FuzzMeta},
                                                             {"binary", FuzzBinary},
                                                             {"udp", FuzzUdp},
                                                             {"config", FuzzConfig},
                                                             {"login", FuzzLogin},
                                                             {"snapshot", FuzzSnapshot},
-                                                            {"flash", FuzzFlash}}};
+                                                            {"flash", FuzzFlash},
+                                                            {"compressed", FuzzCompressed}}};
 
 // Null if there is none of that name.
 inline const FuzzTarget* FindFuzzTarget(std::string_view name) {
