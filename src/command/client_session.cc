@@ -36,6 +36,11 @@ LatencyKind LatencyKindOf(const Request& request) {
   }
 }
 
+bool NeedsItemMemory(const Request& request) {
+  return request.command == Command::kStore || request.command == Command::kArithmetic ||
+         (request.command == Command::kFetch && request.ttl_if_created);
+}
+
 // No reply of a batch is sent before the last is ready, so each request takes the whole time.
 OUT_OF_LINE void RecordLatency(TrafficProbe& probe, std::span<const Request> requests) {
   const Nanoseconds duration = probe.BatchDuration();
@@ -80,6 +85,20 @@ void ClientSession::Anticipate(std::string_view input) {
 void ClientSession::AnticipateFurther() {
   const size_t count = std::exchange(worker_.anticipated_keys, 0);
   if (count > 0) worker_.cache.PrefetchItems({worker_.keys.data(), count});
+}
+
+bool ClientSession::MayStore(std::string_view input) const {
+  if (large_store_ || job_) return large_store_ != nullptr;
+  RequestParser parser = parser_;
+  RequestBatch& batch = worker_.batch;
+  for (size_t allowance = worker_.service.settings.requests_per_turn; allowance > 0;) {
+    batch.Clear(allowance);
+    input.remove_prefix(parser.Parse(input, batch));
+    if (batch.requests().empty()) break;
+    if (std::ranges::any_of(batch.requests(), NeedsItemMemory)) return true;
+    allowance -= batch.requests().size();
+  }
+  return false;
 }
 
 Turn ClientSession::Serve(std::string_view input, OutputQueue& out) {

@@ -28,6 +28,9 @@ class ClientSession final : public Session {
   void WriteNoRoom(OutputQueue& out) override;
   CloseReason close_reason() const override { return close_reason_; }
 
+  // Whether the next turn may store anything, if it gets this input.
+  bool MayStore(std::string_view input) const;
+
  private:
   // Takes what it has used off the front of `input`.
   NextTurn Advance(std::string_view& input, OutputQueue& out);

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "command/client_session.h"
-#include "command/flash/flash_session.h"
+#include "command/flash_session.h"
 #include "command/state/worker_state.h"
 #include "command/stats/stats.h"
 
@@ -38,10 +38,8 @@ class ClientSessionFactory final : public SessionFactory {
       events.Publish(kConnectionStream,
                      fmt::format("type=conn_new {} cfd={}", RemoteFields(peer), peer.fd));
     }
-    auto session = std::make_unique<ClientSession>(worker_, peer);
-    if (!worker_.flash) return session;
-    return std::make_unique<FlashSession>(std::move(session), *worker_.flash,
-                                          *worker_.service.cache.config().flash);
+    if (worker_.flash) return std::make_unique<FlashSession>(worker_, peer);
+    return std::make_unique<ClientSession>(worker_, peer);
   }
 
   void OnClosed(const Peer& peer, CloseReason reason, std::string_view detail) override {

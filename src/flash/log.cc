@@ -14,17 +14,14 @@
 namespace larder {
 namespace {
 
-// A write that takes longer has stalled. A thread that blocks has less patience than one that
-// pauses a few of its clients.
-constexpr std::chrono::milliseconds kPatienceWhenPausing(1000);
-constexpr std::chrono::milliseconds kPatienceWhenBlocking(100);
+constexpr std::chrono::seconds kWriteStalledAfter(1);
 constexpr std::chrono::microseconds kPollInterval(200);
 
 constexpr std::chrono::milliseconds kRestWithoutPages(100);
 
-bool WriteTakesLongerThan(const LogState& log, Nanoseconds patience) {
+bool WriteHasStalled(const LogState& log) {
   const Nanoseconds since = log.writing_since;
-  return since != LogState::kNotWriting && log.clock.Elapsed() - since > patience;
+  return since != LogState::kNotWriting && log.clock.Elapsed() - since > kWriteStalledAfter;
 }
 
 void SealOpenBuffer(LogState& log) REQUIRES(log.mutex) {
@@ -57,9 +54,10 @@ bool OpenNextPage(LogState& log) REQUIRES(log.mutex) {
 // Sees to it that the open buffer has room for a record.
 bool MakeRoomInBuffer(LogState& log, size_t size) REQUIRES(log.mutex) {
   if (size <= log.buffers.room()) return true;
-  const auto& [page_size, buffer_size] = log.layout;
+  const size_t page_size = log.layout.page_size;
+  const size_t buffer_size = log.layout.buffer_size;
   if (size > std::min(buffer_size, page_size - kFirstRecordOffset)) return false;
-  if (log.buffers.free_count() == 0) return false;
+  if (log.buffers.all_in_use()) return false;
   SealOpenBuffer(log);
   if ((log.open_page == 0 || log.next_offset + size > page_size) && !OpenNextPage(log)) {
     return false;
@@ -80,7 +78,8 @@ struct FlashLog::Writer {
 
 Result<std::unique_ptr<FlashLog>> FlashLog::Create(std::vector<FlashVolume> volumes,
                                                    FlashLayout layout, const Clock& clock) {
-  std::optional<Mapping> memory = Mapping::Reserve(kFlashWriteBuffers * layout.buffer_size);
+  std::optional<Mapping> memory =
+      Mapping::Reserve((kFlashWriteBuffers + layout.spare_buffers) * layout.buffer_size);
   if (!memory) return Error{"the host grants no memory for the flash buffers", EX_OSERR};
   std::vector<size_t> pages_by_file;
   std::vector<LogFile> files;
@@ -93,7 +92,7 @@ Result<std::unique_ptr<FlashLog>> FlashLog::Create(std::vector<FlashVolume> volu
                    .clock = clock,
                    .files = std::move(files),
                    .table = PageTable(pages_by_file, layout.page_size),
-                   .buffers = WriteBuffers(std::move(*memory), layout.buffer_size)});
+                   .buffers = WriteBuffers(std::move(*memory), layout)});
   return std::unique_ptr<FlashLog>(new FlashLog(std::move(state)));
 }
 
@@ -131,6 +130,7 @@ std::optional<FlashLocation> FlashLog::Append(std::string_view key, size_t value
   const size_t size = kFlashRecordOverhead + key.size() + value_size;
   WriteBuffer* buffer = nullptr;
   FlashLocation location;
+  bool disk_is_behind = false;
   {
     const LockGuard guard(log.mutex);
     if (MakeRoomInBuffer(log, size)) {
@@ -142,10 +142,11 @@ std::optional<FlashLocation> FlashLog::Append(std::string_view key, size_t value
       log.counters.Add(FlashCounter::kBytesWritten, size);
     } else {
       log.counters.Add(FlashCounter::kAppendsRefused);
+      disk_is_behind = log.buffers.all_in_use();
     }
   }
   if (buffer == nullptr) {
-    if (WriteTakesLongerThan(log, kPatienceWhenBlocking)) {
+    if (disk_is_behind) {
       log.faults.Report(FlashFault::kWriteStalled, log.files[log.writing_to].file->name());
     }
     return std::nullopt;
@@ -177,17 +178,14 @@ double FlashLog::RelativeAge(FlashLocation location) const {
   return state_->table.RelativeAge(location.page);
 }
 
-bool FlashLog::congested() const {
-  return state_->buffers.free_count() == 0 && !WriteTakesLongerThan(*state_, kPatienceWhenPausing);
+FlashBacklog FlashLog::backlog() const {
+  const size_t in_use = state_->buffers.in_use();
+  if (in_use < kFlashWriteBuffers || WriteHasStalled(*state_)) return FlashBacklog::kNone;
+  return in_use == kFlashWriteBuffers ? FlashBacklog::kCongested : FlashBacklog::kOverrun;
 }
 
-void FlashLog::AwaitRoom(size_t bytes) const {
-  const WriteBuffers& buffers = state_->buffers;
-  for (auto polls = kPatienceWhenBlocking / kPollInterval; polls > 0; --polls) {
-    if (buffers.free_count() > 0 || buffers.room() >= bytes) return;
-    if (WriteTakesLongerThan(*state_, kPatienceWhenBlocking)) return;
-    std::this_thread::sleep_for(kPollInterval);
-  }
+void FlashLog::AwaitWriter() const {
+  while (congested()) std::this_thread::sleep_for(kPollInterval);
 }
 
 void FlashLog::Flush() {
@@ -195,7 +193,7 @@ void FlashLog::Flush() {
   for (;; std::this_thread::sleep_for(kPollInterval)) {
     const LockGuard guard(log.mutex);
     SealOpenBuffer(log);
-    if (log.buffers.all_written()) return;
+    if (log.buffers.in_use() == 0) return;
   }
 }
 

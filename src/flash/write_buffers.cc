@@ -5,12 +5,15 @@
 
 namespace larder {
 
-WriteBuffers::WriteBuffers(Mapping memory, size_t buffer_size) : memory_(std::move(memory)) {
+WriteBuffers::WriteBuffers(Mapping memory, const FlashLayout& layout)
+    : memory_(std::move(memory)),
+      buffer_size_(layout.buffer_size),
+      buffers_(kFlashWriteBuffers + layout.spare_buffers) {
   memory_.UseHugePagesBelow(memory_.size());  // A direct write has to pin each page.
-  for (size_t i = 0; i < buffers_.size(); ++i) buffers_[i].data = memory_.data() + i * buffer_size;
+  for (size_t i = 0; i < buffers_.size(); ++i) buffers_[i].data = memory_.data() + i * buffer_size_;
 }
 
-// Takes the first that is free, so that the last takes no memory while the disk keeps up.
+// Takes the first that is free, so that the later ones take no memory while the disk keeps up.
 void WriteBuffers::Open(PageSequence page, uint32_t offset, uint32_t capacity) {
   open_ = &*std::find_if(buffers_.begin(), buffers_.end(),
                          [](const WriteBuffer& buffer) { return buffer.page == 0; });
@@ -19,7 +22,7 @@ void WriteBuffers::Open(PageSequence page, uint32_t offset, uint32_t capacity) {
   open_->used = 0;
   open_->turn = ++turns_;
   room_ = capacity;
-  --free_count_;
+  ++in_use_;
 }
 
 FlashLocation WriteBuffers::Claim(uint32_t size) {
@@ -49,7 +52,9 @@ WriteBuffer* WriteBuffers::OldestSealed() {
 
 void WriteBuffers::Free(WriteBuffer& buffer) {
   buffer.page = 0;
-  ++free_count_;
+  --in_use_;
+  const auto index = static_cast<size_t>(&buffer - buffers_.data());
+  if (index >= kFlashWriteBuffers) memory_.Release(index * buffer_size_, buffer_size_);
 }
 
 const char* WriteBuffers::Find(FlashLocation location) const {

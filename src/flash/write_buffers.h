@@ -3,10 +3,10 @@
 #ifndef LARDER_FLASH_WRITE_BUFFERS_H_
 #define LARDER_FLASH_WRITE_BUFFERS_H_
 
-#include <array>
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 #include "larder/base/mapping.h"
 #include "larder/base/relaxed.h"
@@ -25,16 +25,16 @@ struct WriteBuffer {
   std::atomic<uint32_t> filling = 0;  // Records that are being copied in, without the log's lock.
 };
 
-// A buffer is free, open or sealed, and at most one is open. Only the figures may be used without
+// A buffer is free, open or sealed, and at most one is open. Only in_use may be called without
 // the log's lock.
 class WriteBuffers {
  public:
-  // `memory` holds kFlashWriteBuffers buffers.
-  WriteBuffers(Mapping memory, size_t buffer_size);
+  // `memory` holds the regular buffers, and then the spare ones.
+  WriteBuffers(Mapping memory, const FlashLayout& layout);
 
-  size_t free_count() const { return free_count_; }
+  size_t in_use() const { return in_use_; }
+  bool all_in_use() const { return in_use_ == buffers_.size(); }
   size_t room() const { return room_; }  // In the open buffer.
-  bool all_written() const { return free_count_ == buffers_.size(); }
 
   // Needs a free buffer, and none that is open.
   void Open(PageSequence page, uint32_t offset, uint32_t capacity);
@@ -54,11 +54,12 @@ class WriteBuffers {
 
  private:
   const Mapping memory_;
-  std::array<WriteBuffer, kFlashWriteBuffers> buffers_;
+  const size_t buffer_size_;
+  std::vector<WriteBuffer> buffers_;
   WriteBuffer* open_ = nullptr;
   uint64_t turns_ = 0;
-  Relaxed<size_t> free_count_ = kFlashWriteBuffers;
-  Relaxed<size_t> room_ = 0;
+  Relaxed<size_t> in_use_ = 0;
+  size_t room_ = 0;
 };
 
 }  // namespace larder

@@ -13,9 +13,12 @@ Result<std::unique_ptr<FlashLog>> OpenFlashLog(const Options& options, const Clo
     LARDER_RETURN_IF_ERROR(file);
     volumes.push_back({std::move(*file), spec.size / options.ext_page_size});
   }
-  return FlashLog::Create(
-      std::move(volumes),
-      {.page_size = options.ext_page_size, .buffer_size = options.ext_wbuf_size}, clock);
+  // The first spare buffer stops all stores, and each worker may then be in the middle of one.
+  return FlashLog::Create(std::move(volumes),
+                          {.page_size = options.ext_page_size,
+                           .buffer_size = options.ext_wbuf_size,
+                           .spare_buffers = 1 + static_cast<size_t>(options.threads)},
+                          clock);
 }
 
 Result<std::vector<std::unique_ptr<FlashReader>>> MakeFlashReaders(const Options& options,

@@ -163,9 +163,11 @@ Status RestoreItems(SnapshotReader& reader, const Calendar& calendar, bool has_d
     const ItemAttributes attributes = AttributesOf(record, reader.header(), calendar);
     if (attributes.expiry <= calendar.now()) continue;
     if (record.compressed && !has_dictionaries) continue;
+    const FlashLog* const flash = cache.config().flash;
+    if (flash != nullptr) flash->AwaitWriter();  // With less memory than before, items move there.
     if (!record.on_flash) {
       LARDER_RETURN_IF_ERROR(RestoreItem(record, attributes, reader, accessor));
-    } else if (cache.config().flash != nullptr) {
+    } else if (flash != nullptr) {
       FlashAccess(accessor).Restore(accessor.Hash(record.key), attributes, record.value);
     }
   }

@@ -2,6 +2,8 @@
 
 #include <gmock/gmock.h>
 
+#include <deque>
+
 #include "tests/command/command_testing.h"
 #include "tests/support/flash_rig.h"
 
@@ -30,7 +32,17 @@ class FlashSessionTest : public testing::Test {
     ASSERT_EQ(other_.Ask(SetRequest(key, value) + "debugflash\r\n"), "STORED\r\nOK\r\n");
   }
 
-  FlashRig flash_{32, {512 * kKiB, 256 * kKiB}};
+  // Leaves the client waiting with its last store.
+  void StoreUntilPaused(SessionDriver& client) {
+    flash_.disk.stalled = true;
+    for (int i = 0; client.next() != NextTurn::kWhenReady; ++i) {
+      client.Ask(SetRequest(fmt::format("key{}", i), value_));
+    }
+  }
+
+  std::string Evictions() { return std::string(*rig_.service.Stats("")->Find("evictions")); }
+
+  FlashRig flash_{64, {512 * kKiB, 256 * kKiB}};
   ServiceRig rig_{
       {.cache = {.memory_limit = 2 * kMiB, .hash_power = 12, .flash = flash_.log.get()}}};
   const std::unique_ptr<SessionFactory> sessions_ =
@@ -84,18 +96,51 @@ TEST_F(FlashSessionTest, AReadThatTakesTooLongIsAMiss) {
 }
 
 TEST_F(FlashSessionTest, AWriterWaitsForASlowDiskButNotForAStalledOne) {
-  flash_.disk.stalled = true;
-  for (int i = 0; client_.next() != NextTurn::kWhenReady; ++i) {
-    ASSERT_EQ(client_.Ask(SetRequest(fmt::format("key{}", i), value_)), "STORED\r\n");
-  }
+  StoreUntilPaused(client_);
   EXPECT_FALSE(client_.session().Ready());
   EXPECT_EQ(other_.Ask("get absent\r\n"), "END\r\n");
-  EXPECT_EQ(other_.next(), NextTurn::kOnInput);
-  EXPECT_EQ(*rig_.service.Stats("")->Find("evictions"), "0");
+  EXPECT_EQ(other_.Ask(SetRequest("near", "1")), "STORED\r\n");
+  EXPECT_EQ(Evictions(), "0");
 
   while (flash_.disk.waiting == 0) std::this_thread::yield();
   flash_.clock.Advance(seconds(2));
-  EXPECT_TRUE(client_.session().Ready());
+  EXPECT_EQ(Finish(client_), "STORED\r\n");
+}
+
+TEST_F(FlashSessionTest, AWriterGoesOnAfterYieldingForASecond) {
+  StoreUntilPaused(client_);
+  rig_.time.Advance(seconds(1));
+  EXPECT_EQ(Finish(client_), "STORED\r\n");
+}
+
+// The disk takes nothing until all have asked, so a worker that waited for it would hang here.
+TEST_F(FlashSessionTest, AnyNumberOfWritersWaitWithoutTheirWorkerAndLoseNothing) {
+  for (const size_t size : {6000, 100'000}) {
+    flash_.disk.stalled = true;
+    const std::string value = CountingValue(size);
+    std::deque<SessionDriver> writers;
+    std::vector<std::string> replies;
+    const auto key = [&](size_t number) { return fmt::format("{}:{}", size, number); };
+    while (writers.size() < 5 * kMiB / size) {
+      const std::string request = "mn\r\n" + SetRequest(key(writers.size()), value);
+      SessionDriver& writer = writers.emplace_back(*sessions_);
+      replies.push_back(writer.Ask(request.substr(0, 8000)));
+      if (size > 8000) replies.back() += writer.Ask(request.substr(8000));
+    }
+    EXPECT_EQ(writers.back().next(), NextTurn::kWhenReady);
+    EXPECT_EQ(other_.Ask("get absent\r\ndelete absent\r\n"), "END\r\nNOT_FOUND\r\n");
+
+    flash_.disk.Resume();
+    for (size_t i = 0; i < writers.size(); ++i) {
+      ASSERT_EQ(replies[i] + Finish(writers[i]), "MN\r\nSTORED\r\n");
+    }
+    for (size_t i = 0; i < writers.size(); ++i) {
+      const std::string reply = client_.Ask(fmt::format("get {}\r\n", key(i)));
+      ASSERT_TRUE(reply + Finish(client_) == GetReply(key(i), value)) << key(i);
+    }
+    flash_.log->Flush();
+  }
+  EXPECT_EQ(Evictions(), "0");
 }
 
 }  // namespace

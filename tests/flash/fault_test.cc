@@ -117,7 +117,7 @@ TEST_F(FlashFaultTest, NobodyWaitsLongForAStalledWrite) {
   EXPECT_TRUE(log_->congested());
   clock_.Advance(seconds(2));
   EXPECT_FALSE(log_->congested());
-  log_->AwaitRoom(kThird);
+  log_->AwaitWriter();
   EXPECT_FALSE(TryAppend(Third(9)));
   EXPECT_EQ(Count(FlashCounter::kAppendsRefused), 1);
   EXPECT_THAT(Lines(), ElementsAre(HasSubstr("too slow")));
@@ -126,6 +126,24 @@ TEST_F(FlashFaultTest, NobodyWaitsLongForAStalledWrite) {
   disk_.Resume();
   log_->Flush();
   for (size_t i = 0; i < locations.size(); ++i) EXPECT_EQ(Read(locations[i]), Third(i));
+}
+
+TEST_F(FlashFaultTest, SpareBuffersTakeWhatComesAfterTheCallToPause) {
+  using enum FlashBacklog;
+  layout_.spare_buffers = 2;
+  Open(8);
+  for (int round = 0; round < 2; ++round) {
+    disk_.stalled = true;
+    std::vector<FlashLocation> locations;
+    for (const FlashBacklog backlog : {kNone, kNone, kCongested, kOverrun, kOverrun}) {
+      locations.push_back(TryAppend(Third(locations.size())).value());
+      EXPECT_EQ(log_->backlog(), backlog);
+    }
+    EXPECT_FALSE(TryAppend(Third(9)));
+    disk_.Resume();
+    log_->Flush();
+    for (size_t i = 0; i < locations.size(); ++i) EXPECT_EQ(Read(locations[i]), Third(i));
+  }
 }
 
 TEST_F(FlashFaultTest, AStalledReadIsGivenUp) {

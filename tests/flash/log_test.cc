@@ -100,7 +100,7 @@ TEST_F(FlashLogTest, NeverShowsAWrongRecordWhilePagesAreReused) {
         std::move(*FlashReader::Create(*log_, reader_settings_));
     std::vector<FlashLocation> locations;
     while (Count(FlashCounter::kPagesOpened) < 40 || sound_reads == 0) {
-      log_->AwaitRoom(kThird);
+      log_->AwaitWriter();
       const size_t size = 1000 + locations.size() * 700;
       if (const auto location = TryAppend(std::string(size, letter)))
         locations.push_back(*location);

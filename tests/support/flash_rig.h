@@ -20,6 +20,7 @@ namespace larder {
 struct FlashRig {
   explicit FlashRig(size_t pages, FlashLayout layout = {2 * kMiB, kMiB + 64 * kKiB}) {
     disk.cached = true;
+    layout.spare_buffers = 2;  // As for one worker.
     std::vector<FlashVolume> volumes;
     volumes.push_back({std::make_unique<FaultyFlashFile>(disk), pages});
     log = std::move(*FlashLog::Create(std::move(volumes), layout, clock));

@@ -63,6 +63,9 @@ class FlashAccess {
   // Moves every value that may be on flash there, and waits for the disk. For tests.
   void MoveAll();
 
+  // Lets room be made in the background for the values that follow this one.
+  void OnReceivingLargeValue() const;
+
   // How many values the accessor has moved to flash.
   uint64_t moves() const;
 

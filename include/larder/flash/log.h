@@ -26,6 +26,7 @@
 
 namespace larder {
 
+// Beside the spare ones.
 inline constexpr size_t kFlashWriteBuffers = 3;
 
 struct FlashVolume {
@@ -37,6 +38,15 @@ struct FlashVolume {
 struct FlashLayout {
   size_t page_size = 64 * kMiB;
   size_t buffer_size = 4 * kMiB;
+  // For what is appended before the appenders have paused. They take memory only while in use.
+  size_t spare_buffers = 0;
+};
+
+// How far the disk is behind with writing.
+enum class FlashBacklog : uint8_t {
+  kNone,       // Or the disk has stalled, since nobody should wait for that.
+  kCongested,  // The last regular buffer is in use. Those who have caused appends should pause.
+  kOverrun,    // A spare one is. So should all who might cause any.
 };
 
 struct LogState;
@@ -77,11 +87,10 @@ class FlashLog {
   // From 0 for a record in the newest page to 1 for one in the oldest.
   double RelativeAge(FlashLocation location) const;
 
-  // Whether those who cause appends should pause for the disk to catch up. It is false for a disk
-  // that has stalled, since nobody should wait for that.
-  bool congested() const;
-  // For a caller that cannot pause: waits a moment, if that lets Append take this many bytes.
-  void AwaitRoom(size_t bytes) const;
+  FlashBacklog backlog() const;
+  bool congested() const { return backlog() != FlashBacklog::kNone; }
+  // Waits until it is not congested. For a thread that has no clients to serve.
+  void AwaitWriter() const;
 
   // Writes out what is buffered, and waits for that.
   void Flush();

@@ -14,11 +14,15 @@ constexpr Nanoseconds kRestWhilePromoting = std::chrono::milliseconds(100);
 
 constexpr size_t kMovesPerBin = 512;
 constexpr size_t kMovesPerLock = 32;
+constexpr int kMostMovesAhead = 32;
 
 }  // namespace
 
 Nanoseconds Maintainer::Step() {
   engine_.ReadClock();
+  // Lowering the limit moves items to flash, so it has to let the disk keep up.
+  const FlashLog* const flash = engine_.config.flash;
+  if (flash != nullptr && flash->backlog() == FlashBacklog::kOverrun) return kShortestRest;
   if (engine_.limiter.Step()) return {};
   if (index_sizer_.resizing() && ResizeIndex(last_item_count_)) return {};
 
@@ -50,11 +54,22 @@ bool Maintainer::ResizeIndex(size_t items) {
 
 // Returns whether there may be more to do.
 bool Maintainer::TendFlash() {
-  const bool sweeps = engine_.stubs.SweepLost();
+  const bool moves_ahead = MoveAheadOfStores();
+  const bool unfinished = engine_.stubs.SweepLost() || moves_ahead;
   const bool moves_idle_items = engine_.config.tuning.flash_idle_seconds != CacheTuning::kNeverIdle;
-  if (!moves_idle_items || engine_.config.flash->congested()) return sweeps;
+  if (!moves_idle_items || engine_.config.flash->congested()) return unfinished;
   engine_.allocator.MakeRoomForStub();
-  return engine_.flash_mover.MoveIdle() || sweeps;
+  return engine_.flash_mover.MoveIdle() || unfinished;
+}
+
+// Returns whether there may be more to do.
+bool Maintainer::MoveAheadOfStores() {
+  for (int moves = 0; moves < kMostMovesAhead; ++moves) {
+    if (!engine_.flash_policy.WantsHeadroom()) return false;
+    engine_.allocator.MakeRoomForStub();
+    if (!engine_.allocator.MakeRoomForPage()) return false;
+  }
+  return true;
 }
 
 Maintainer::Round Maintainer::TendBins() {

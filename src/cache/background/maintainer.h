@@ -27,6 +27,7 @@ class Maintainer {
 
   bool ResizeIndex(size_t items);
   bool TendFlash();
+  bool MoveAheadOfStores();
   Round TendBins();
   void TendBin(Bin& bin, Round& round);
 

@@ -26,7 +26,7 @@ Engine::Engine(CacheConfig settled, Memory memory, const Clock& clock,
       clocks(config.writer_count),
       budget(config, slabs, index, history),
       planner(config.tuning, slabs, policy, history, clocks, budget, maintainer_alarm),
-      flash_policy(config.flash, slabs, std::move(memory.flash_policy)),
+      flash_policy(config.flash, slabs, maintainer_alarm, std::move(memory.flash_policy)),
       sizes(config.tracks_sizes) {
   planner.FitToLimit();
   slabs.pages().SetLimit(budget.PagesWithinLimit());

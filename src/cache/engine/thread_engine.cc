@@ -15,7 +15,7 @@ ThreadEngine::ThreadEngine(Engine& engine)
             {engine.index, slabs, engine.flush, engine.cas, engine.index_sizer, engine.sizes,
              engine.evicted_idle_seconds, engine.compression.dictionaries, config.flash}),
       stubs(thread, store, slabs, index, config.flash, engine.observer),
-      flash_mover(thread, store, stubs,
+      flash_mover(thread, store, segments, stubs,
                   {config, slabs, index, engine.flash_policy, engine.observer}),
       sweeper(thread, store, slabs, index, engine.flush),
       mover(thread, store, slabs, index, engine.page_moves),

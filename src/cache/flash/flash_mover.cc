@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "cache/core/locked_bin.h"
 #include "cache/core/locked_chain.h"
 #include "larder/base/copy_bytes.h"
 
@@ -21,7 +22,10 @@ constexpr size_t kMostLooksPerList = 256;
 
 OUT_OF_LINE bool FlashMover::MoveVictim(Item& item, uint64_t hash) {
   FlashPolicy& policy = shared_.policy;
-  return Move(item, hash, [&] {
+  bool taken_by_another = false;
+  const bool moved = Move(item, hash, [&] {
+    taken_by_another = item.large() && !Claim(item);
+    if (taken_by_another) return false;
     const bool qualifies = Qualifies(item, Purpose::kRoom);
     policy.NoteVictim(item.shape().size(), qualifies);
     if (!qualifies) return false;
@@ -32,6 +36,18 @@ OUT_OF_LINE bool FlashMover::MoveVictim(Item& item, uint64_t hash) {
     thread_.Count(kNoClass, CacheCounter::kKeptFromFlash);
     return false;
   });
+  return moved || taken_by_another;
+}
+
+// A large victim stays listed while it is copied. It goes to the far end of its list meanwhile, or
+// every thread that makes room would choose it too, and write a copy of its own.
+bool FlashMover::Claim(Item& victim) {
+  Bin& bin = shared_.slabs.BinOf(victim);
+  const LockedBin locked(segments_, bin);
+  const Segment segment = victim.segment();
+  if (bin.lru.oldest(segment) != &victim) return false;
+  bin.lru.MoveToNewest(victim, segment, locked.Now(segment));
+  return true;
 }
 
 OUT_OF_LINE bool FlashMover::MoveOldest(Purpose purpose) {
@@ -42,7 +58,7 @@ OUT_OF_LINE bool FlashMover::MoveOldest(Purpose purpose) {
   const uint64_t moves_before = moves_;
   for (const auto& bin : shared_.slabs.bins()) {
     if (shared_.slabs.PagesOf(bin->class_id) == 0) continue;
-    if (shared_.policy.stubs_exceed_share()) break;
+    if (shared_.policy.stubs_exceed_share() || (moves_ > moves_before && log_->congested())) break;
     std::array<Candidate, kMostMoves> candidates{};
     size_t count = 0;
     size_t bytes = 0;
@@ -86,7 +102,6 @@ bool FlashMover::Qualifies(const Item& item, Purpose purpose) const {
 }
 
 bool FlashMover::Move(Item& item, uint64_t hash, FunctionRef<bool()> wanted) {
-  log_->AwaitRoom(kFlashRecordOverhead + kMaxSmallItemSize);
   ItemRef pin;
   {
     LockedChain chain(store_, hash, CacheCounter::kReclaimedForRoom);
@@ -104,7 +119,6 @@ bool FlashMover::Move(Item& item, uint64_t hash, FunctionRef<bool()> wanted) {
 
 // A large value never changes, so it is copied without its key's lock.
 bool FlashMover::MovePinned(Item& item, uint64_t hash) {
-  log_->AwaitRoom(kFlashRecordOverhead + item.shape().size());
   const std::optional<FlashLocation> location = Append(item);
   if (!location) return false;
   LockedChain chain(store_, hash, CacheCounter::kReclaimedForRoom);

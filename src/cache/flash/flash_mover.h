@@ -1,6 +1,6 @@
-// Moves values from memory to flash. No thread does this ahead of need: the thread that would evict
-// an item copies it to the log's buffer instead, and puts a stub in its place. So a burst of stores
-// cannot outrun it.
+// Moves values from memory to flash. The thread that would evict an item copies it to the log's
+// buffer instead, and puts a stub in its place, so a burst of stores cannot outrun it. It never
+// waits for the disk: whoever causes moves should pause while the log is congested.
 
 #ifndef LARDER_CACHE_FLASH_FLASH_MOVER_H_
 #define LARDER_CACHE_FLASH_FLASH_MOVER_H_
@@ -29,8 +29,14 @@ class FlashMover {
     EvictionObserver* observer;
   };
 
-  FlashMover(ThreadContext& thread, ItemStore& store, Stubs& stubs, const Shared& shared)
-      : thread_(thread), store_(store), stubs_(stubs), shared_(shared), log_(shared.config.flash) {}
+  FlashMover(ThreadContext& thread, ItemStore& store, Segments& segments, Stubs& stubs,
+             const Shared& shared)
+      : thread_(thread),
+        store_(store),
+        segments_(segments),
+        stubs_(stubs),
+        shared_(shared),
+        log_(shared.config.flash) {}
 
   // Without a log, nothing else may be called.
   bool enabled() const { return log_ != nullptr; }
@@ -55,6 +61,7 @@ class FlashMover {
  private:
   enum class Purpose : uint8_t { kRoom, kIdleness, kUnconditional };
 
+  bool Claim(Item& victim);
   bool MoveOldest(Purpose purpose);
   bool Qualifies(const Item& item, Purpose purpose) const;
 
@@ -66,6 +73,7 @@ class FlashMover {
 
   ThreadContext& thread_;
   ItemStore& store_;
+  Segments& segments_;
   Stubs& stubs_;
   const Shared shared_;
   FlashLog* const log_;

@@ -11,6 +11,11 @@ constexpr double kLargestStubShare = 0.92;
 // A rewrite leaves a dead record behind, so doing it sooner costs more hits than it saves.
 constexpr double kAgeAboutToGo = 0.85;
 
+// A smaller value costs less to copy than to hand to another thread.
+constexpr size_t kSmallestVictimToMoveAhead = 32 * kKiB;
+constexpr size_t kLargestHeadroom = 2 * kMiB;
+constexpr size_t kPagesPerHeadroomPage = 32;
+
 }  // namespace
 
 bool FlashPolicy::AdmitsRefill(uint64_t hash) {
@@ -24,11 +29,27 @@ bool FlashPolicy::AdmitsRefill(uint64_t hash) {
 }
 
 void FlashPolicy::NoteVictim(size_t bytes, bool fits_flash) {
+  const bool large = bytes >= kSmallestVictimToMoveAhead && fits_flash;
+  if (victims_are_large_ != large) victims_are_large_ = large;
   const double share = share_too_small_;
   if (fits_flash && share < 0.001) return;  // Spares the threads a write to one cache line.
   const size_t memory = slabs_.pages().limit() * slabs_.geometry().page_size();
   const double weight = std::min(static_cast<double>(bytes) / static_cast<double>(memory), 1.0);
   share_too_small_ = share + weight * ((fits_flash ? 0 : 1) - share);
+}
+
+bool FlashPolicy::WantsHeadroom() const {
+  return victims_are_large_ && slabs_.pages().available() < HeadroomPages() && !log_->congested();
+}
+
+// Waiting until half is used up gives the maintainer several victims for each time that it wakes.
+void FlashPolicy::OnReceivingLargeValue() const {
+  if (2 * slabs_.pages().available() < HeadroomPages() && WantsHeadroom()) maintainer_alarm_.Ring();
+}
+
+size_t FlashPolicy::HeadroomPages() const {
+  return std::min(kLargestHeadroom / slabs_.geometry().page_size(),
+                  slabs_.pages().limit() / kPagesPerHeadroomPage);
 }
 
 bool FlashPolicy::stubs_exceed_share() const { return slabs_.stub_pages() > StubPageLimit(); }

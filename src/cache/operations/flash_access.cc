@@ -83,11 +83,12 @@ FlashOutcome FlashAccess::Fetch(const HashedKey& key, const FetchOptions& option
     }
     if (options.new_expiry) chain.ChangeExpiry(*stub, *options.new_expiry);
   }
-  if (record == nullptr || !read_before) return FlashOutcome::kDone;
+  // A reader adds nothing to what the disk is behind with.
+  if (record == nullptr || !read_before || engine_.config.flash->congested())
+    return FlashOutcome::kDone;
   if (read_lately && IsDrawnForRecall()) {
     Recall(key, flags, *record);
-  } else if (engine_.flash_policy.IsAboutToGo(record->location) &&
-             !engine_.config.flash->congested()) {
+  } else if (engine_.flash_policy.IsAboutToGo(record->location)) {
     Rewrite(key, *record);
   }
   return FlashOutcome::kDone;
@@ -189,9 +190,12 @@ void FlashAccess::Restore(const HashedKey& key, const ItemAttributes& attributes
 void FlashAccess::MoveAll() {
   do {
     engine_.allocator.MakeRoomForStub();
+    engine_.config.flash->AwaitWriter();
   } while (engine_.flash_mover.MoveAny());
   engine_.config.flash->Flush();
 }
+
+void FlashAccess::OnReceivingLargeValue() const { engine_.flash_policy.OnReceivingLargeValue(); }
 
 uint64_t FlashAccess::moves() const { return engine_.flash_mover.moves(); }
 

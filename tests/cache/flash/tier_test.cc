@@ -41,7 +41,7 @@ class TieredCache : public FlashRig {
   }
   // Lets the disk keep up, so that no result depends on how the writer thread is scheduled.
   WriteStatus Set(std::string_view key, std::string_view value) {
-    while (log->congested()) std::this_thread::yield();
+    log->AwaitWriter();
     return cache.Set(key, value);
   }
 
@@ -70,6 +70,21 @@ TEST(FlashTier, NothingIsEvictedWhileTheFileHasRoom) {
     EXPECT_EQ(tier.Kept("key", 0, count), count) << size;
     EXPECT_EQ(tier.cache.Count(kEvicted), 0);
     EXPECT_TRUE(tier.IsOnFlash("key0"));
+  }
+}
+
+TEST(FlashTier, TheMaintainerMovesAheadOnlyWhileVictimsAreLarge) {
+  for (const size_t size : {4000, 40'000}) {
+    TieredCache tier(64);
+    const size_t count = 4 * kMiB / size;
+    tier.Fill("key", count, size);
+    tier.log->Flush();
+    const uint64_t moved_by_stores = tier.log->live_records();
+    for (int step = 0; step < 10; ++step) tier.cache->StepMaintainer();
+    const uint64_t moved_ahead = tier.log->live_records() - moved_by_stores;
+    EXPECT_EQ(moved_ahead > 0, size == 40'000);
+    EXPECT_LE(moved_ahead * size, 256 * kKiB);
+    EXPECT_EQ(tier.Kept("key", 0, count), count);
   }
 }
 
