@@ -24,20 +24,19 @@ bool WriteHasStalled(const LogState& log) {
   return since != LogState::kNotWriting && log.clock.Elapsed() - since > kWriteStalledAfter;
 }
 
-void SealOpenBuffer(LogState& log) REQUIRES(log.mutex) {
-  if (log.buffers.open() == nullptr) return;
-  log.next_offset = log.buffers.Seal();
-  log.writer_alarm.Ring();
+// How much of the page may be written, if it is opened now.
+size_t UsableSize(const LogState& log, const FlashPage& page, Nanoseconds now) {
+  return log.files[page.file].no_growth_before <= now ? log.layout.page_size : page.allocated;
 }
 
-bool OpenNextPage(LogState& log) REQUIRES(log.mutex) {
+bool OpenNextPage(LogState& log, size_t record_size) REQUIRES(log.mutex) {
   const Nanoseconds now = log.clock.Elapsed();
   if (now < log.no_page_before) return false;
   FlashPage* const previous = log.table.Find(std::exchange(log.open_page, 0));
   if (previous != nullptr && previous->live_records == 0) log.DropPage(*previous);
 
   FlashPage* const page = log.table.NextToUse([&](const FlashPage& candidate) {
-    return candidate.allocated || log.files[candidate.file].no_growth_before <= now;
+    return kFirstRecordOffset + record_size <= UsableSize(log, candidate, now);
   });
   if (page == nullptr) {
     log.no_page_before = now + kRestWithoutPages;
@@ -48,22 +47,22 @@ bool OpenNextPage(LogState& log) REQUIRES(log.mutex) {
   log.counters.Add(FlashCounter::kPagesOpened);
   log.open_page = page->sequence;
   log.next_offset = kFirstRecordOffset;
+  log.open_page_end = UsableSize(log, *page, now);
   return true;
 }
 
 // Sees to it that the open buffer has room for a record.
 bool MakeRoomInBuffer(LogState& log, size_t size) REQUIRES(log.mutex) {
   if (size <= log.buffers.room()) return true;
-  const size_t page_size = log.layout.page_size;
   const size_t buffer_size = log.layout.buffer_size;
-  if (size > std::min(buffer_size, page_size - kFirstRecordOffset)) return false;
+  if (size > std::min(buffer_size, log.layout.page_size - kFirstRecordOffset)) return false;
   if (log.buffers.all_in_use()) return false;
-  SealOpenBuffer(log);
-  if ((log.open_page == 0 || log.next_offset + size > page_size) && !OpenNextPage(log)) {
-    return false;
-  }
-  log.buffers.Open(log.open_page, log.next_offset,
-                   static_cast<uint32_t>(std::min(buffer_size, page_size - log.next_offset)));
+  log.SealOpenBuffer();
+  const bool fits_page = log.open_page != 0 && log.next_offset + size <= log.open_page_end;
+  if (!fits_page && !OpenNextPage(log, size)) return false;
+  log.buffers.Open(
+      log.open_page, log.next_offset,
+      static_cast<uint32_t>(std::min(buffer_size, log.open_page_end - log.next_offset)));
   return true;
 }
 
@@ -192,7 +191,7 @@ void FlashLog::Flush() {
   LogState& log = *state_;
   for (;; std::this_thread::sleep_for(kPollInterval)) {
     const LockGuard guard(log.mutex);
-    SealOpenBuffer(log);
+    log.SealOpenBuffer();
     if (log.buffers.in_use() == 0) return;
   }
 }

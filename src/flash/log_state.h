@@ -23,13 +23,15 @@ inline constexpr uint32_t kFirstRecordOffset = kFlashBlockSize;
 
 struct LogFile {
   std::unique_ptr<FlashFile> file;
-  // After a failed write the disk may be full, so for a while only allocated pages are used.
+  // After a failed write the disk may be full, so for a while the file is only overwritten.
   Nanoseconds no_growth_before{};
 };
 
 struct LogState {
   static constexpr Nanoseconds kNotWriting = Nanoseconds::max();
 
+  // Hands the open buffer, if there is one, to the writer.
+  void SealOpenBuffer() REQUIRES(mutex);
   // Frees a page, and counts what is lost with it.
   void DropPage(FlashPage& page) REQUIRES(mutex);
 
@@ -44,16 +46,25 @@ struct LogState {
   // Where the next buffer begins, once the open one is sealed.
   PageSequence open_page GUARDED_BY(mutex) = 0;
   uint32_t next_offset GUARDED_BY(mutex) = 0;
+  size_t open_page_end GUARDED_BY(mutex) = 0;
   Nanoseconds no_page_before GUARDED_BY(mutex) = Nanoseconds::max();  // Until the start.
   FlashCounters counters GUARDED_BY(mutex);
   FlashCounters counters_at_reset GUARDED_BY(mutex);
   std::deque<FlashCounters> reader_counters GUARDED_BY(mutex);  // Each is written by its reader.
 
+  // When the next buffer to be written was sealed, or the write before it ended.
   Relaxed<Nanoseconds> writing_since = kNotWriting;
   Relaxed<size_t> writing_to = 0;  // An index of `files`.
   Alarm writer_alarm;
   FaultLog faults{clock};
 };
+
+inline void LogState::SealOpenBuffer() {
+  if (buffers.open() == nullptr) return;
+  next_offset = buffers.Seal();
+  if (writing_since.get() == kNotWriting) writing_since = clock.Elapsed();
+  writer_alarm.Ring();
+}
 
 inline void LogState::DropPage(FlashPage& page) {
   if (page.live_records > 0) counters.Add(FlashCounter::kPagesEvicted);
@@ -62,8 +73,7 @@ inline void LogState::DropPage(FlashPage& page) {
   counters.Add(FlashCounter::kPagesFreed);
   if (page.sequence == open_page) {
     open_page = 0;
-    if (buffers.open() != nullptr) buffers.Seal();
-    writer_alarm.Ring();
+    SealOpenBuffer();
   }
   table.Free(page);
 }

@@ -24,7 +24,7 @@ struct FlashPage {
   std::atomic<uint32_t> written = 0;  // Records that end by this offset are in the file.
   uint32_t live_records = 0;
   uint32_t live_bytes = 0;
-  bool allocated = false;  // It has been filled before, so the file system has room for it.
+  uint32_t allocated = 0;  // It has been written this far before, so the file system has room.
 };
 
 // Only Find and the figures may be used without the log's lock.

@@ -79,10 +79,11 @@ Status ResumeFile(LogState& log, size_t index, LogCheckpoint& checkpoint) {
     const bool plausible =
         written > 0 && written <= log.layout.page_size && written % kFlashBlockSize == 0;
     if (!plausible || !log.table.Reopen(*pages[i], sequence, written)) continue;
-    pages[i]->allocated = written + log.layout.buffer_size > log.layout.page_size;
+    pages[i]->allocated = written;
     if (sequence != checkpoint.last_sequence) continue;
     log.open_page = sequence;
     log.next_offset = written;
+    log.open_page_end = log.layout.page_size;
   }
   return {};
 }

@@ -1,5 +1,6 @@
 #include "flash/writer.h"
 
+#include <algorithm>
 #include <cerrno>
 #include <chrono>
 
@@ -9,20 +10,25 @@ namespace {
 constexpr std::chrono::seconds kPauseInGrowth(10);
 constexpr std::chrono::minutes kRestWithoutBuffers(1);
 
-void RecordOutcome(LogState& log, const WriteBuffer& buffer, size_t file, bool succeeded)
+void RecordOutcome(LogState& log, const WriteBuffer& buffer, FlashPage& page, bool succeeded)
     REQUIRES(log.mutex) {
-  FlashPage* const page = log.table.Find(buffer.page);
+  const bool is_dropped = page.sequence != buffer.page;
+  const uint32_t end = buffer.offset + buffer.used;
   if (succeeded) {
-    if (page == nullptr) return;
-    page->written = buffer.offset + buffer.used;
-    if (page->written + log.layout.buffer_size > log.layout.page_size) page->allocated = true;
+    page.allocated = std::max(page.allocated, end);
+    if (!is_dropped) page.written = end;
     return;
   }
   log.counters.Add(FlashCounter::kWriteErrors);
-  log.files[file].no_growth_before = log.clock.Elapsed() + kPauseInGrowth;
-  if (page == nullptr) return;
-  page->allocated = false;
-  log.DropPage(*page);
+  log.files[page.file].no_growth_before = log.clock.Elapsed() + kPauseInGrowth;
+  page.allocated = std::min(page.allocated, buffer.offset);
+  if (!is_dropped) log.DropPage(page);
+}
+
+void FinishBuffer(LogState& log, WriteBuffer& buffer) REQUIRES(log.mutex) {
+  log.buffers.Free(buffer);
+  const bool has_more = log.buffers.OldestSealed() != nullptr;
+  log.writing_since = has_more ? log.clock.Elapsed() : LogState::kNotWriting;
 }
 
 }  // namespace
@@ -43,7 +49,7 @@ int WriteFully(FlashFile& file, uint64_t offset, std::span<const char> bytes) {
 
 Nanoseconds WriteNextBuffer(LogState& log) {
   WriteBuffer* buffer = nullptr;
-  const FlashPage* page = nullptr;
+  FlashPage* page = nullptr;
   {
     const LockGuard guard(log.mutex);
     buffer = log.buffers.OldestSealed();
@@ -51,22 +57,20 @@ Nanoseconds WriteNextBuffer(LogState& log) {
     if (buffer->filling > 0) return {};
     page = log.table.Find(buffer->page);
     if (page == nullptr) {
-      log.buffers.Free(*buffer);
+      FinishBuffer(log, *buffer);
       return {};
     }
   }
   // The page may be reused meanwhile, but its new records are written after these.
   FlashFile& file = *log.files[page->file].file;
   log.writing_to = page->file;
-  log.writing_since = log.clock.Elapsed();
   const int error =
       WriteFully(file, page->file_offset + buffer->offset, {buffer->data, buffer->used});
-  log.writing_since = LogState::kNotWriting;
   if (error != 0) log.faults.Report(FlashFault::kWriteFailed, file.name(), error);
 
   const LockGuard guard(log.mutex);
-  RecordOutcome(log, *buffer, page->file, error == 0);
-  log.buffers.Free(*buffer);
+  RecordOutcome(log, *buffer, *page, error == 0);
+  FinishBuffer(log, *buffer);
   return {};
 }
 

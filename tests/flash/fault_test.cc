@@ -100,6 +100,18 @@ TEST_F(FlashFaultTest, OnAFullDiskTheLogMakesDoWithThePagesThatItHas) {
   EXPECT_THAT(Lines(), ElementsAre(HasSubstr("No space left")));
 }
 
+TEST_F(FlashFaultTest, OnAFullDiskAPageIsWrittenNoFurtherThanBefore) {
+  disk_.capacity = layout_.page_size - 2 * kFlashBlockSize;
+  Open(100);
+  for (int i = 0; i < 2; ++i) Write(Third(0));
+  EXPECT_FALSE(log_->Holds(Write(Third(0))));
+  for (size_t size = 1000; size <= kThird; size += 500) {
+    const std::string value(size, 'v');
+    EXPECT_EQ(Read(Write(value)), value);
+  }
+  EXPECT_EQ(Count(FlashCounter::kWriteErrors), 1);
+}
+
 TEST_F(FlashFaultTest, ADiskWithoutAnyRoomRefusesAppends) {
   disk_.capacity = 0;
   Open(2);
