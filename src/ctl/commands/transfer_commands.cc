@@ -131,7 +131,7 @@ Status PassSnapshot(const SnapshotSource& source, ItemSink& sink, ItemTally& tal
     if (!more.ok()) return WithExitStatus(more.error(), kExitBadSnapshot);
     if (!*more) return {};
     if (record.on_flash) {
-      tally.Fail(record.key, "only a server that starts from this snapshot can read its value");
+      tally.Count(ItemOutcome::kOnFlash);
       continue;
     }
     // A delayed flush_all becomes an expiry time, so that it spares the target's other items.

@@ -28,10 +28,11 @@ void ItemTally::Fail(std::string_view key, std::string_view why) {
 }
 
 std::string ItemTally::Summary(std::string_view verb) const {
-  constexpr std::array<std::pair<ItemOutcome, std::string_view>, 4> kOthers = {{
+  constexpr std::array<std::pair<ItemOutcome, std::string_view>, 5> kOthers = {{
       {ItemOutcome::kPresent, "already there"},
       {ItemOutcome::kGone, "expired or removed"},
       {ItemOutcome::kStale, "stale"},
+      {ItemOutcome::kOnFlash, "on flash"},
       {ItemOutcome::kFailed, "failed"},
   }};
   std::string line = fmt::format("{} {}", verb, CountOf((*this)[ItemOutcome::kDone], "item"));
@@ -47,8 +48,12 @@ Status ItemTally::Report(std::string_view verb, const Status& status) {
   Status printed = console_.Print(Summary(verb));
   LARDER_RETURN_IF_ERROR(status);
   const uint64_t failed = (*this)[ItemOutcome::kFailed];
-  if (failed == 0) return printed;
-  return Error{fmt::format("{} could not be {}", CountOf(failed, "item"), verb), kExitIncomplete};
+  if (failed > 0) {
+    return Error{fmt::format("{} could not be {}", CountOf(failed, "item"), verb), kExitIncomplete};
+  }
+  if ((*this)[ItemOutcome::kOnFlash] == 0) return printed;
+  return Error{"a snapshot lacks the values on flash: start its server, and use copy or dump",
+               kExitIncomplete};
 }
 
 }  // namespace larder

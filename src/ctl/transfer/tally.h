@@ -11,7 +11,7 @@
 
 namespace larder {
 
-enum class ItemOutcome : uint8_t { kDone, kPresent, kGone, kStale, kFailed, kCount };
+enum class ItemOutcome : uint8_t { kDone, kPresent, kGone, kStale, kOnFlash, kFailed, kCount };
 
 // What became of each item of a bulk command. Every item is counted exactly once.
 class ItemTally {
@@ -28,7 +28,8 @@ class ItemTally {
   // Such as "copied 7 items; 2 already there, 1 failed", with a line end.
   std::string Summary(std::string_view verb) const;
 
-  // Prints the summary, also after a failure. Fails if `status` or any item did.
+  // Prints the summary, also after a failure. Fails if `status` or any item did, or if
+  // any was out of reach on flash.
   Status Report(std::string_view verb, const Status& status);
 
  private:
