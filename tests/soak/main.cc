@@ -30,6 +30,14 @@ constexpr double kAllowedPeak = 96;
 // With a flash tier, whose read buffers fill at rare moments, both may be this much more.
 constexpr double kAllowedForFlash = 24;
 
+// A sanitizer's shadow and quarantine are several times the server's own memory, and grow slowly.
+// This program is built with the same flags as the server.
+#ifdef LARDER_SANITIZED
+constexpr bool kJudgesMemory = false;
+#else
+constexpr bool kJudgesMemory = true;
+#endif
+
 double ResidentMegabytes(int pid) {
   size_t pages = 0;
   if (!(std::ifstream(fmt::format("/proc/{}/statm", pid)) >> pages >> pages)) {
@@ -102,6 +110,7 @@ void Conclude(const Soak& soak, const MemoryPeaks& peaks) {
   }
   if (server.at("store_no_memory") > 0) throw SoakFault("stores were refused");
   if (has_flash && server.at("badcrc_from_extstore") > 0) throw SoakFault("records were damaged");
+  if (!kJudgesMemory) return fmt::print("resident memory is not judged under a sanitizer\n");
   const double extra = has_flash ? kAllowedForFlash : 0;
   if (peaks[1] > peaks[0] + kAllowedGrowth + extra) throw SoakFault("resident memory grows");
   if (std::ranges::max(peaks) > kAllowedPeak + extra) {
