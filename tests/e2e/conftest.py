@@ -47,3 +47,20 @@ def client(server):
 def larderctl():
     """larderctl(*arguments, **options) runs larderctl as run_program does."""
     return lambda *arguments, **options: run_program(LARDERCTL, *arguments, **options)
+
+
+@pytest.fixture
+def flash_file(tmp_path):
+    yield tmp_path / "flash"
+    for path in tmp_path.glob("flash*"):
+        path.unlink()
+
+
+@pytest.fixture
+def start_tiered(start_larder, flash_file):
+    """Starts a larder with 8 MiB of memory above a file of 64 MiB."""
+    def started(*flags, size="64m", **options):
+        return start_larder("-m", "8", "-t", "2", "--debug-commands", "-o",
+                            f"ext_path={flash_file}:{size},ext_page_size=4,ext_wbuf_size=2",
+                            *flags, **options)
+    return started

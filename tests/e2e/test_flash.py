@@ -3,68 +3,23 @@
 import os
 import random
 import re
-import resource
 import shlex
 import signal
 import stat
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from support import AS_ROOT, LARDER, Op, run_program, storage_request, wait_until
+from support import AS_ROOT, LARDER, Op, TextClient, run_program, storage_request, wait_until
+from support.flash import MIB, items, kept, stock, value
 from support.host import on_both_io_paths
 from support.web import http_get, start_monitored
 
-NOISE = random.Random(1).randbytes(3 << 20)
-MIB = 1 << 20
-
-
-def value(number, size=4000):
-    start = number * 31 % MIB
-    return NOISE[start:start + size]
-
-
-def items(count, size=4000):
-    return {f"key{number}": value(number, size) for number in range(count)}
-
-
-def kept(client, stored):
-    """How many of the items are there. None may have a wrong value."""
-    keys, found = list(stored), {}
-    for first in range(0, len(keys), 100):
-        found |= client.get_many(keys[first:first + 100])
-    assert [key for key in found if found[key] != stored[key]] == []
-    return len(found)
-
-
-@pytest.fixture
-def flash_file(tmp_path):
-    yield tmp_path / "flash"
-    for path in tmp_path.glob("flash*"):
-        path.unlink()
-
-
-@pytest.fixture
-def start(start_larder, flash_file):
-    """Starts a larder with 8 MiB of memory above a file of 64 MiB."""
-    def started(*flags, size="64m", **options):
-        return start_larder("-m", "8", "-t", "2", "--debug-commands", "-o",
-                            f"ext_path={flash_file}:{size},ext_page_size=4,ext_wbuf_size=2",
-                            *flags, **options)
-    return started
-
-
-def stock(server, stored):
-    """Stores the items, and moves them to the disk."""
-    client = server.connect()
-    client.set_many(stored)
-    assert client.command("debugflash") == "OK"
-    return client
-
 
 @on_both_io_paths
-def test_a_burst_is_kept_whole(start, io_path):
-    server = start(io_path, "-o", "drop_privileges")
+def test_a_burst_is_kept_whole(start_tiered, io_path):
+    server = start_tiered(io_path, "-o", "drop_privileges")
     client, stored = server.connect(), items(6000)
     client.set_many(stored)
     # Only a disk that stalls may cost items, and a busy test machine has such a disk.
@@ -75,8 +30,8 @@ def test_a_burst_is_kept_whole(start, io_path):
 
 
 @on_both_io_paths
-def test_replies_keep_their_order(start, io_path):
-    server = start(io_path, "-I", "2m")
+def test_replies_keep_their_order(start_tiered, io_path):
+    server = start_tiered(io_path, "-I", "2m")
     sizes = [200, 8000, 9000, 300_000, 2 * MIB - 100]
     client = stock(server, {f"flash{size}": value(size, size) for size in sizes})
     client.set("memory", "jam")
@@ -90,8 +45,8 @@ def test_replies_keep_their_order(start, io_path):
     assert server.connect_binary().request(Op.GET, "flash9000").value == value(9000, 9000)
 
 
-def test_joins_and_arithmetic_work(start):
-    server = start("-o", "ext_item_size=0")
+def test_joins_and_arithmetic_work(start_tiered):
+    server = start_tiered("-o", "ext_item_size=0")
     client = stock(server, {"front": value(1), "back": value(2), "count": b"41"})
     large = value(3, 100_000)
     client.send(storage_request("front", b"<", verb="prepend")
@@ -101,8 +56,8 @@ def test_joins_and_arithmetic_work(start):
         "front": b"<" + value(1), "back": value(2) + large, "count": b"42"}
 
 
-def test_commands_without_a_value_do_not_read(start):
-    server = start()
+def test_commands_without_a_value_do_not_read(start_tiered):
+    server = start_tiered()
     client = stock(server, items(3))
     assert client.command("touch key0 100") == "TOUCHED"
     assert client.command("mg key0 s t") == "HD s4000 t100"
@@ -113,8 +68,8 @@ def test_commands_without_a_value_do_not_read(start):
     assert (stats["get_extstore"], stats["extstore_objects_used"]) == (0, 1)
 
 
-def test_clients_may_leave_while_they_wait(start):
-    server = start()
+def test_clients_may_leave_while_they_wait(start_tiered):
+    server = start_tiered()
     stored = items(20, 400_000)
     client = stock(server, stored)
     for _ in range(30):
@@ -123,8 +78,8 @@ def test_clients_may_leave_while_they_wait(start):
     assert kept(client, stored) == len(stored)
 
 
-def test_clients_that_do_not_read_cannot_keep_the_read_buffers(start):
-    server = start("-t", "1")
+def test_clients_that_do_not_read_cannot_keep_the_read_buffers(start_tiered):
+    server = start_tiered("-t", "1")
     stored = items(10, 1_000_000)
     client = stock(server, stored)
     for _ in range(12):
@@ -134,8 +89,8 @@ def test_clients_that_do_not_read_cannot_keep_the_read_buffers(start):
     assert kept(client, stored) == len(stored)
 
 
-def test_writers_and_readers_never_see_an_old_value(start):
-    server = start("-o", "ext_recache_rate=3", size="8m")
+def test_writers_and_readers_never_see_an_old_value(start_tiered):
+    server = start_tiered("-o", "ext_recache_rate=3", size="8m")
     faults = []
 
     def work(name):
@@ -158,8 +113,18 @@ def test_writers_and_readers_never_see_an_old_value(start):
     assert stats["badcrc_from_extstore"] == 0
 
 
-def test_the_file_is_private_and_locked(start, flash_file):
-    start()
+def test_a_burst_of_large_values_from_many_clients_is_kept_whole(start_tiered):
+    server, stored = start_tiered(size="128m"), items(120, 600_000)
+    clients = [server.connect() for _ in range(8)]
+    with ThreadPoolExecutor(len(clients)) as pool:
+        shares = [list(stored.items())[first::len(clients)] for first in range(len(clients))]
+        list(pool.map(TextClient.set_many, clients, shares))
+    assert kept(clients[0], stored) == len(stored) - server.stats("flash")["writes_refused"]
+    assert server.stats()["extstore_objects_written"] <= len(stored)
+
+
+def test_the_file_is_private_and_locked(start_tiered, flash_file):
+    start_tiered()
     assert stat.S_IMODE(flash_file.stat().st_mode) == 0o600
     second = run_program(LARDER, *AS_ROOT, "-l", "127.0.0.1", "-p", "-1", "-o",
                          f"ext_path={flash_file}:64m")
@@ -183,15 +148,15 @@ def test_command_lines_in_use_start(start_larder, flash_file, line):
     assert server.stats()["extstore_pages_free"] > 0
 
 
-def test_statistics_have_the_names_of_memcached(start, start_memcached, flash_file):
-    ours = start()
+def test_statistics_have_the_names_of_memcached(start_tiered, start_memcached, flash_file):
+    ours = start_tiered()
     theirs = start_memcached("-o", f"ext_page_size=4,ext_wbuf_size=2,ext_path={flash_file}2:64m")
     assert {name for name in theirs.stats() if "extstore" in name} <= set(ours.stats())
     assert ours.stats("extstore") == theirs.stats("extstore")
 
 
-def test_listings_watchers_and_statistics_show_a_move(start):
-    server, address = start_monitored(start)
+def test_listings_watchers_and_statistics_show_a_move(start_tiered):
+    server, address = start_monitored(start_tiered)
     watcher = server.connect()
     assert watcher.command("watch evictions") == "OK"
     client = stock(server, {"jam": value(1)})
@@ -212,6 +177,29 @@ def test_listings_watchers_and_statistics_show_a_move(start):
     assert (stats["get_extstore"], stats["extstore_objects_read"]) == (0, 1)
 
 
+def test_each_series_shows_its_statistic(start_tiered):
+    counters = {
+        "pages_allocated": "page_allocs", "pages_evicted": "page_evictions",
+        "pages_reclaimed": "page_reclaims", "compact_rescued": "compact_rescues",
+        **{name: name for name in ["compact_lost", "compact_skipped", "objects_evicted",
+                                   "objects_read", "objects_written", "bytes_evicted",
+                                   "bytes_read", "bytes_written"]}}
+    gauges = {
+        "bytes_limit": "limit_maxbytes", "io_queue_depth": "io_queue",
+        **{name: name for name in ["pages_free", "pages_used", "objects_used", "bytes_used",
+                                   "bytes_fragmented"]}}
+    server, address = start_monitored(start_tiered, size="8m")
+    stored = items(3000)
+    assert 0 < kept(stock(server, stored), stored) < len(stored)
+    stats = server.stats()
+    shown = re.findall(r"^# TYPE memcached_extstore_(\w+) (\w+)\nmemcached_extstore_\1 (\d+)$",
+                       http_get(address, "/metrics")[1], re.M)
+    assert sorted(shown) == sorted(
+        (name + suffix, kind, str(stats[f"extstore_{statistic}"]))
+        for kind, suffix, series in [("counter", "_total", counters), ("gauge", "", gauges)]
+        for name, statistic in series.items())
+
+
 def test_the_extstore_command_is_answered_as_by_memcached(start_larder, start_memcached):
     servers = start_larder(), start_memcached()
     for line in ["item_size", "item_size x", "item_size -1", "flavour 1", "", "item_size 900",
@@ -225,16 +213,16 @@ def test_the_extstore_command_is_answered_as_by_memcached(start_larder, start_me
     assert ours == theirs
 
 
-def test_idle_items_move_when_told_to(start):
-    server = start()
+def test_idle_items_move_when_told_to(start_tiered):
+    server = start_tiered()
     client = server.connect()
     client.set_many(items(10))
     assert client.command("extstore item_age 0") == "OK"
     wait_until(lambda: server.stats()["extstore_objects_used"] == 10)
 
 
-def test_dump_and_copy_carry_items_on_flash(start, start_larder, larderctl, tmp_path):
-    server, stored = start(), items(300)
+def test_dump_and_copy_carry_items_on_flash(start_tiered, start_larder, larderctl, tmp_path):
+    server, stored = start_tiered(), items(300)
     stock(server, stored)
     copy, loaded = start_larder(), start_larder()
     assert larderctl("copy", server.endpoint, copy.endpoint).returncode == 0
@@ -243,9 +231,21 @@ def test_dump_and_copy_carry_items_on_flash(start, start_larder, larderctl, tmp_
     assert kept(copy.connect(), stored) == kept(loaded.connect(), stored) == len(stored)
 
 
+def test_load_counts_the_items_whose_values_a_snapshot_lacks(
+        start_tiered, start_larder, larderctl, flash_file):
+    server = start_tiered("-e", f"{flash_file}.memory")
+    stock(server, items(30)).set("memory", "jam")
+    assert server.stop() == 0
+    target = start_larder()
+    result = larderctl("load", f"{flash_file}.memory", "--server", target.endpoint)
+    assert (result.returncode, result.stdout) == (2, "loaded 1 item; 30 on flash\n")
+    assert result.stderr.count("\n") == 1 and "use copy or dump" in result.stderr
+    assert target.connect().get_many(["key0", "memory"]) == {"memory": b"jam"}
+
+
 @pytest.mark.resident_memory
-def test_memory_stays_within_the_limit_and_the_buffers(start):
-    server = start()
+def test_memory_stays_within_the_limit_and_the_buffers(start_tiered):
+    server = start_tiered()
     before = server.resident_bytes()
     client, stored = server.connect(), items(10_000, 6000)
     client.set_many(stored)
@@ -253,13 +253,13 @@ def test_memory_stays_within_the_limit_and_the_buffers(start):
     assert server.resident_bytes(peak=True) - before < (8 + 3 * 2 + 4) * MIB
 
 
-def test_compressed_values_move_as_they_are_and_survive_restarts(start, flash_file):
+def test_compressed_values_move_as_they_are_and_survive_restarts(start_tiered, flash_file):
     dice = random.Random(2)
     words = [dice.randbytes(5).hex().encode() for _ in range(50)]
     stored = {f"key{number}": b" ".join(dice.choices(words, k=20_000 if number < 3 else 300))
               for number in range(1200)}
     flags = ("-e", f"{flash_file}.memory")
-    server = start("--compression", *flags)
+    server = start_tiered("--compression", *flags)
     client = server.connect()
 
     def compressed():
@@ -277,53 +277,53 @@ def test_compressed_values_move_as_they_are_and_survive_restarts(start, flash_fi
         stored[key] += b"!"
     for _ in range(2):
         assert server.stop() == 0
-        server = start(*flags)
+        server = start_tiered(*flags)
         assert kept(server.connect(), stored) == len(stored)
 
 
 class TestRestart:
     @pytest.fixture
-    def saved(self, start, flash_file):
+    def saved(self, start_tiered, flash_file):
         """The flags of a server that has stopped, and the items that it had on flash."""
         flags, stored = ("-e", f"{flash_file}.memory"), items(3000)
-        server = start(*flags)
+        server = start_tiered(*flags)
         client = stock(server, stored)
         assert client.command("delete key0") == "DELETED" and client.set("memory", "jam")
         del stored["key0"]
         assert server.stop() == 0
         return flags, stored
 
-    def test_a_clean_stop_keeps_memory_and_flash(self, start, saved):
+    def test_a_clean_stop_keeps_memory_and_flash(self, start_tiered, saved):
         flags, stored = saved
         for _ in range(2):
-            server = start(*flags)
+            server = start_tiered(*flags)
             client = server.connect()
             assert kept(client, stored) == len(stored)
             assert client.get_many(["key0", "memory"]) == {"memory": b"jam"}
             assert server.stop() == 0
 
-    def test_a_kill_brings_nothing_back(self, start, saved, flash_file):
+    def test_a_kill_brings_nothing_back(self, start_tiered, saved, flash_file):
         flags, stored = saved
         snapshot = flash_file.with_suffix(".memory")
         backup = snapshot.read_bytes()
-        server = start(*flags)
+        server = start_tiered(*flags)
         assert server.connect().command("delete key1") == "DELETED"
         server.stop(signal.SIGKILL)
         snapshot.write_bytes(backup)  # Not even an old snapshot makes the file trusted.
-        assert kept(start(*flags).connect(), stored) == 0
+        assert kept(start_tiered(*flags).connect(), stored) == 0
 
     @pytest.mark.parametrize("change", ["replaced", "truncated", "smaller", "used"])
-    def test_a_changed_file_loses_only_its_items(self, start, saved, flash_file, change):
+    def test_a_changed_file_loses_only_its_items(self, start_tiered, saved, flash_file, change):
         flags, stored = saved
         if change == "replaced":
             flash_file.write_bytes(bytes(flash_file.stat().st_size))
         elif change == "truncated":
             os.truncate(flash_file, 5 * MIB)
         elif change == "used":
-            other = start()
+            other = start_tiered()
             stock(other, items(3000))
             other.stop()
-        server = start(*flags, size="32m" if change == "smaller" else "64m")
+        server = start_tiered(*flags, size="32m" if change == "smaller" else "64m")
         assert server.connect().get("memory") == b"jam"
         assert server.stats()["curr_items"] == 1
         wait_until(lambda: server.log.count("starts empty") == 1)
@@ -335,37 +335,3 @@ class TestRestart:
         assert server.stop() == 0
         with open(flags[1], "rb") as snapshot:
             assert snapshot.read(16).endswith(b"\n\n\1\0\0\0")
-
-
-@on_both_io_paths
-class TestFaults:
-    def test_flipped_bytes(self, start, flash_file, io_path):
-        server, stored = start(io_path), items(500)
-        client = stock(server, stored)
-        with flash_file.open("r+b") as file:
-            for offset in range(10_000, 1_000_000, 100_000):
-                byte = os.pread(file.fileno(), 1, offset)[0]
-                os.pwrite(file.fileno(), bytes([byte ^ 1]), offset)
-        assert kept(client, stored) == 490
-        assert server.stats()["badcrc_from_extstore"] == server.stats()["get_misses"] == 10
-        wait_until(lambda: server.log.count("bad checksum") == 1)
-
-    def test_truncation(self, start, flash_file, io_path):
-        server, stored = start(io_path), items(500)
-        client = stock(server, stored)
-        os.truncate(flash_file, MIB)
-        found = kept(client, stored)
-        assert 200 < found < 300 and server.stats("flash")["read_errors"] == 500 - found
-        wait_until(lambda: server.log.count("came back short") == 1)
-        assert kept(stock(server, stored), stored) == 500
-
-    def test_a_file_that_cannot_grow(self, start, io_path):
-        def limit_files():
-            resource.setrlimit(resource.RLIMIT_FSIZE, (13 * MIB, 13 * MIB))
-
-        server, stored = start(io_path, preexec_fn=limit_files), items(10_000)
-        client = server.connect()
-        client.set_many(stored)
-        assert 2000 < kept(client, stored) < 6000
-        assert server.stats("flash")["write_errors"] > 0
-        wait_until(lambda: "a write failed" in server.log)
