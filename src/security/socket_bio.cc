@@ -3,13 +3,12 @@
 #include <sys/socket.h>
 
 #include <cerrno>
-#include <cstdint>
 #include <new>
 
 namespace larder {
 namespace {
 
-int SocketOf(BIO* bio) { return static_cast<int>(reinterpret_cast<intptr_t>(BIO_get_data(bio))); }
+const BioSocket& SocketOf(BIO* bio) { return *static_cast<BioSocket*>(BIO_get_data(bio)); }
 
 // Tells OpenSSL what a system call came to. `direction` is BIO_FLAGS_READ or BIO_FLAGS_WRITE.
 int ReportTransfer(BIO* bio, int direction, ssize_t count, size_t* moved) {
@@ -22,13 +21,15 @@ int ReportTransfer(BIO* bio, int direction, ssize_t count, size_t* moved) {
 }
 
 int ReceiveForBio(BIO* bio, char* into, size_t room, size_t* received) {
-  const ssize_t count = recv(SocketOf(bio), into, room, 0);
+  const ssize_t count = recv(SocketOf(bio).fd, into, room, 0);
   if (count == 0) BIO_set_flags(bio, BIO_FLAGS_IN_EOF);
   return ReportTransfer(bio, BIO_FLAGS_READ, count, received);
 }
 
 int SendForBio(BIO* bio, const char* from, size_t size, size_t* sent) {
-  return ReportTransfer(bio, BIO_FLAGS_WRITE, send(SocketOf(bio), from, size, MSG_NOSIGNAL), sent);
+  const BioSocket& socket = SocketOf(bio);
+  const int flags = MSG_NOSIGNAL | (socket.more_follows ? MSG_MORE : 0);
+  return ReportTransfer(bio, BIO_FLAGS_WRITE, send(socket.fd, from, size, flags), sent);
 }
 
 long ControlBio(BIO* bio, int command, long /*number*/, void* /*pointer*/) {
@@ -45,10 +46,10 @@ SocketBioMethod::SocketBioMethod() : method_(BIO_meth_new(BIO_TYPE_SOURCE_SINK, 
   BIO_meth_set_ctrl(method_.get(), ControlBio);
 }
 
-bool SocketBioMethod::Attach(SSL* ssl, int fd) const {
+bool SocketBioMethod::Attach(SSL* ssl, BioSocket& socket) const {
   BIO* const bio = BIO_new(method_.get());
   if (bio == nullptr) return false;
-  BIO_set_data(bio, reinterpret_cast<void*>(static_cast<intptr_t>(fd)));
+  BIO_set_data(bio, &socket);
   BIO_set_init(bio, 1);
   SSL_set_bio(ssl, bio, bio);
   return true;

@@ -10,13 +10,20 @@
 
 namespace larder {
 
+struct BioSocket {
+  int fd = -1;
+  // While this is set, the kernel may hold back what is sent, to put it in one packet with the
+  // rest.
+  bool more_follows = false;
+};
+
 class SocketBioMethod {
  public:
   // Throws std::bad_alloc.
   SocketBioMethod();
 
-  // Like SSL_set_fd. This object must outlive `ssl`. False if memory is short.
-  bool Attach(SSL* ssl, int fd) const;
+  // Like SSL_set_fd. This object and `socket` must outlive `ssl`. False if memory is short.
+  bool Attach(SSL* ssl, BioSocket& socket) const;
 
  private:
   const CPtr<BIO_METHOD, BIO_meth_free> method_;

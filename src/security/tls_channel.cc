@@ -3,6 +3,7 @@
 #include <openssl/err.h>
 #include <sys/socket.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <string_view>
@@ -33,6 +34,11 @@ class RecordCutter {
     return {gathered_.data(), size};
   }
 
+  bool has_more() const {
+    return !current_.empty() ||
+           std::ranges::any_of(later_, [](const iovec& buffer) { return buffer.iov_len > 0; });
+  }
+
  private:
   std::string_view Take(size_t most) {
     while (current_.empty() && !later_.empty()) {
@@ -58,6 +64,12 @@ TlsChannel::~TlsChannel() {
     SSL_shutdown(ssl_.get());  // One try. Without it OpenSSL forgets the session.
     ERR_clear_error();
   }
+}
+
+bool TlsChannel::AttachSocket(const SocketBioMethod& method) {
+  const bool wants_kernel_tls = (SSL_get_options(ssl_.get()) & SSL_OP_ENABLE_KTLS) != 0;
+  return wants_kernel_tls ? SSL_set_fd(ssl_.get(), socket_.fd) == 1
+                          : method.Attach(ssl_.get(), socket_);
 }
 
 bool TlsChannel::in_handshake() const {
@@ -90,9 +102,10 @@ IoResult TlsChannel::Receive(std::span<const iovec> into) {
       filled += read.bytes;
       total += read.bytes;
       if (total == 0) return read;
-      if (read.outcome != IoOutcome::kMoved || !has_buffered_input_) {
-        return {IoOutcome::kMoved, total};
-      }
+      // OpenSSL takes about one full record from the socket at a time, and more is likely to follow
+      // that. After less, asking the socket again would be in vain.
+      const bool expects_more = has_buffered_input_ || total >= SSL3_RT_MAX_PLAIN_LENGTH;
+      if (read.outcome != IoOutcome::kMoved || !expects_more) return {IoOutcome::kMoved, total};
     }
   }
   return {total > 0 ? IoOutcome::kMoved : IoOutcome::kNeedsRead, total};
@@ -121,8 +134,10 @@ IoResult TlsChannel::SendRecords(std::span<const iovec> from) {
   size_t total = 0;
   for (std::string_view record = records.Next(); !record.empty(); record = records.Next()) {
     size_t count = 0;
-    if (const int result = SSL_write_ex(ssl_.get(), record.data(), record.size(), &count);
-        result != 1) {
+    socket_.more_follows = records.has_more();
+    const int result = SSL_write_ex(ssl_.get(), record.data(), record.size(), &count);
+    socket_.more_follows = false;
+    if (result != 1) {
       const IoOutcome outcome = Setback(result);
       if (total > 0) break;
       // After the peer's farewell OpenSSL reports any failed write as that farewell.
@@ -136,7 +151,7 @@ IoResult TlsChannel::SendRecords(std::span<const iovec> from) {
 // The kernel makes the records. OpenSSL would keep a pointer into a buffer that it could not send.
 IoResult TlsChannel::SendThroughKernel(std::span<const iovec> from) {
   const msghdr message = SocketMessageOf(from);
-  const ssize_t count = sendmsg(SSL_get_wfd(ssl_.get()), &message, MSG_NOSIGNAL);
+  const ssize_t count = sendmsg(socket_.fd, &message, MSG_NOSIGNAL);
   if (count > 0) return {IoOutcome::kMoved, static_cast<size_t>(count)};
   if (count == 0 || errno == EAGAIN || errno == EINTR) return {IoOutcome::kNeedsWrite};
   return {Fail(std::generic_category().message(errno))};

@@ -15,6 +15,7 @@
 
 #include "larder/base/c_ptr.h"
 #include "larder/net/secure_channel.h"
+#include "security/socket_bio.h"
 
 namespace larder {
 
@@ -26,11 +27,14 @@ struct TlsCounters {
 
 class TlsChannel final : public SecureChannel {
  public:
-  TlsChannel(CPtr<SSL, SSL_free> ssl, TlsCounters& counters)
-      : ssl_(std::move(ssl)), counters_(counters) {}
+  TlsChannel(CPtr<SSL, SSL_free> ssl, int fd, TlsCounters& counters)
+      : socket_{fd}, ssl_(std::move(ssl)), counters_(counters) {}
   TlsChannel(const TlsChannel&) = delete;
   TlsChannel& operator=(const TlsChannel&) = delete;
   ~TlsChannel() override;
+
+  // Call this first. False if memory is short.
+  bool AttachSocket(const SocketBioMethod& method);
 
   IoResult Receive(std::span<const iovec> into) override;
   IoResult Send(std::span<const iovec> from) override;
@@ -54,6 +58,7 @@ class TlsChannel final : public SecureChannel {
   IoResult::Outcome Setback(int result);
   IoResult::Outcome Fail(std::string cause);
 
+  BioSocket socket_;
   const CPtr<SSL, SSL_free> ssl_;
   TlsCounters& counters_;
   std::string failure_;  // Once it is set, OpenSSL must not be called again.

@@ -65,11 +65,7 @@ std::unique_ptr<SecureChannel> TlsContext::Accept(int fd, TlsMode mode) {
     return current_;
   }();
   CPtr<SSL, SSL_free> ssl(SSL_new(context.get()));
-  const auto attach = [&] {
-    return settings_.kernel_tls ? SSL_set_fd(ssl.get(), fd) == 1
-                                : socket_bio_->Attach(ssl.get(), fd);
-  };
-  if (!ssl || !attach()) {
+  if (!ssl) {
     ERR_clear_error();
     return nullptr;
   }
@@ -78,7 +74,10 @@ std::unique_ptr<SecureChannel> TlsContext::Accept(int fd, TlsMode mode) {
   // Resuming skips the check of the client, so a session must not reach a stricter listener.
   const auto session_scope = static_cast<unsigned char>(verify_flags);
   SSL_set_session_id_context(ssl.get(), &session_scope, sizeof(session_scope));
-  return std::unique_ptr<SecureChannel>(new (std::nothrow) TlsChannel(std::move(ssl), *counters_));
+  std::unique_ptr<TlsChannel> channel(new (std::nothrow)
+                                          TlsChannel(std::move(ssl), fd, *counters_));
+  if (!channel || !channel->AttachSocket(*socket_bio_)) return nullptr;
+  return channel;
 }
 
 StatList TlsContext::Stats() const {

@@ -70,6 +70,16 @@ TEST_F(TlsTest, AnnouncesInputThatTheSocketNoLongerShows) {
   EXPECT_EQ(received, "abcdefg");
 }
 
+TEST_F(TlsTest, OneReceiveTakesAllTheFullRecordsThatHaveCome) {
+  const TlsPeer peer(Start());
+  ASSERT_TRUE(peer.Handshake());
+  const std::string value(80'000, 'v');
+  peer.ClientWrite(value);
+  std::string received;
+  EXPECT_EQ(peer.ServerRead(received, 100'000).bytes, value.size());
+  EXPECT_FALSE(peer.channel->HasBufferedInput());
+}
+
 TEST_F(TlsTest, HalfARecordIsNotInputThatWouldKeepTheCallerSpinning) {
   const TlsPeer peer(Start());
   ASSERT_TRUE(peer.Handshake());
