@@ -97,6 +97,7 @@ HEADLINE_SPEEDS = {
     "threads": Speed("--depth=32", set_percent=50, threads=4),
     "paced": Speed("--connections=50 --busy=0.8"),
     "tls": Speed("--connections=50 --busy=0.8", tls=True),
+    "tls-large": Speed("--value_size=100000 --connections=8", keys=4000, tls=True),
 }
 
 MEMORY: dict[str, Callable[[str], Figures]] = {
