@@ -23,6 +23,8 @@ bool NeedsPresentValue(const Request& request) {
 
 void FlashWorker::BeginTurn(std::shared_ptr<const FlashReads> at_hand) {
   at_hand_ = std::move(at_hand);
+  records_used_ = 0;
+  records_lent_ = false;
   needed_.clear();
   needs_noted_ = false;
 }
@@ -43,6 +45,18 @@ OUT_OF_LINE void FlashWorker::NoteNeeds(std::span<const Request> requests) {
       needed_.push_back(*location);
     }
   }
+}
+
+// Records are mostly wanted in the order in which they were noted, so the next one is tried first.
+FlashOutcome FlashWorker::Fetch(const HashedKey& key, const FetchOptions& options,
+                                FunctionRef<void(const ItemView&, bool won)> on_hit) {
+  const FlashOutcome outcome =
+      access_.Fetch(key, options, records().subspan(records_used_), on_hit);
+  if (outcome == FlashOutcome::kNeedsRecord && records_used_ > 0) {
+    return access_.Fetch(key, options, records(), on_hit);
+  }
+  if (options.reads_value && records_used_ < records().size()) ++records_used_;
+  return outcome;
 }
 
 OUT_OF_LINE WriteResult FlashWorker::Retry(const HashedKey& key,
@@ -66,7 +80,7 @@ bool FlashWorker::IsBetterNotCopied(const ItemView& item) const {
 }
 
 OUT_OF_LINE void FlashWorker::SendWithoutCopy(const ItemView& item, OutputQueue& out) {
-  out.Hold(std::make_unique<RecordLoan>(at_hand_));
+  if (!std::exchange(records_lent_, true)) out.Hold(std::make_unique<RecordLoan>(at_hand_));
   if (item.compressed) return out.AppendGenerated(access_.Stream(item), item.value_size);
   out.AppendLent(item.small_value);
 }

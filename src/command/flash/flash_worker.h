@@ -35,9 +35,7 @@ class FlashWorker {
 
   // As FlashAccess::Fetch, with the records at hand.
   FlashOutcome Fetch(const HashedKey& key, const FetchOptions& options,
-                     FunctionRef<void(const ItemView&, bool won)> on_hit) {
-    return access_.Fetch(key, options, records(), on_hit);
-  }
+                     FunctionRef<void(const ItemView&, bool won)> on_hit);
 
   // Repeats a write that has met an item on flash, with that item's record. The status is still
   // kOnFlash if the record is not at hand.
@@ -57,6 +55,8 @@ class FlashWorker {
   FlashAccess access_;
   const std::unique_ptr<FlashReader> reader_;
   std::shared_ptr<const FlashReads> at_hand_;
+  size_t records_used_ = 0;
+  bool records_lent_ = false;
   std::vector<FlashLocation> needed_;
   bool needs_noted_ = false;
 };
