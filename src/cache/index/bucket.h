@@ -8,6 +8,7 @@
 #endif
 
 #include <array>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 
@@ -25,32 +26,32 @@ class alignas(kCacheLineSize) Bucket {
  public:
   static constexpr unsigned kSlots = 10;
 
-  unsigned size() const { return static_cast<unsigned>(packed_ >> kSizeShift); }
-  void set_size(unsigned size) { Insert(packed_, kSizeShift, 0xFF, size); }
+  unsigned size() const { return Load(Byte(kSizeByte)); }
+  void set_size(unsigned size) { Store(Byte(kSizeByte), static_cast<uint8_t>(size)); }
 
-  Link link(unsigned slot) const { return (packed_ >> HighShift(slot) & 0xF) << 32 | low_[slot]; }
+  uint8_t tag(unsigned slot) const { return Load(Byte(slot)); }
+  void set_tag(unsigned slot, uint8_t tag) { Store(Byte(slot), tag); }
+
+  Link link(unsigned slot) const {
+    return (Load(head_[1]) >> 4 * slot & kTopOfFirstLink) << 16 | low_[slot];
+  }
   void set_link(unsigned slot, Link link) {
     low_[slot] = static_cast<uint32_t>(link);
-    Insert(packed_, HighShift(slot), 0xF, link >> 32);
-  }
-
-  uint8_t tag(unsigned slot) const {
-    return static_cast<uint8_t>((slot < 8 ? first_tags_ : packed_) >> slot % 8 * 8);
-  }
-  void set_tag(unsigned slot, uint8_t tag) {
-    Insert(slot < 8 ? first_tags_ : packed_, slot % 8 * 8, 0xFF, tag);
+    const uint64_t word = Load(head_[1]);
+    const uint64_t change = (word >> 4 * slot ^ link >> 16) & kTopOfFirstLink;
+    if (change != 0) Store(head_[1], word ^ change << 4 * slot);
   }
 
   // A bit for each used slot that has this tag.
   unsigned SlotsTagged(uint8_t wanted) const {
-    const uint64_t packed = packed_;
+    const uint64_t second = Load(head_[1]);
 #if defined(__SSE2__)
     const __m128i tags =
-        _mm_set_epi64x(static_cast<int64_t>(packed), static_cast<int64_t>(first_tags_.get()));
+        _mm_set_epi64x(static_cast<int64_t>(second), static_cast<int64_t>(Load(head_[0])));
     const __m128i equal = _mm_cmpeq_epi8(tags, _mm_set1_epi8(static_cast<char>(wanted)));
     const auto slots = static_cast<unsigned>(_mm_movemask_epi8(equal));
 #elif defined(__aarch64__)
-    const uint8x16_t tags = vcombine_u8(vcreate_u8(first_tags_.get()), vcreate_u8(packed_.get()));
+    const uint8x16_t tags = vcombine_u8(vcreate_u8(Load(head_[0])), vcreate_u8(second));
     const uint8x16_t equal = vceqq_u8(tags, vdupq_n_u8(wanted));
     // NEON has no movemask, so each lane keeps a bit of its own and each half's lanes are added up.
     const uint8x16_t bits = vandq_u8(equal, vreinterpretq_u8_u64(vdupq_n_u64(0x8040201008040201)));
@@ -59,7 +60,7 @@ class alignas(kCacheLineSize) Bucket {
     unsigned slots = 0;
     for (unsigned slot = 0; slot < kSlots; ++slot) slots |= (tag(slot) == wanted ? 1U : 0U) << slot;
 #endif
-    return slots & ((1U << (packed >> kSizeShift)) - 1);
+    return slots & ((1U << (second >> 56)) - 1);
   }
 
   // The index of the next bucket of the chain in its table, or zero.
@@ -71,15 +72,27 @@ class alignas(kCacheLineSize) Bucket {
   void set_generation(uint32_t generation) { generation_ = generation; }
 
  private:
-  static constexpr unsigned kSizeShift = 56;
-  static constexpr unsigned HighShift(unsigned slot) { return 16 + 4 * slot; }
+  static constexpr unsigned kSizeByte = 15;
+  static constexpr uint64_t kTopOfFirstLink = 0xF'0000;
 
-  static void Insert(Relaxed<uint64_t>& word, unsigned shift, uint64_t mask, uint64_t value) {
-    word = (word & ~(mask << shift)) | value << shift;
+  // Counted from the least significant of the first word.
+  uint8_t& Byte(unsigned index) const {
+    auto* const bytes = reinterpret_cast<uint8_t*>(const_cast<uint64_t*>(head_.data()));
+    return bytes[std::endian::native == std::endian::little ? index : index ^ 7];
   }
 
-  Relaxed<uint64_t> first_tags_;  // Of slots 0 to 7.
-  Relaxed<uint64_t> packed_;      // Two more tags, the top four bits of each link, and the size.
+  // The head is read a word at a time and mostly written a byte at a time, which std::atomic has no
+  // way to say.
+  template <typename T>
+  static T Load(const T& part) {
+    return __atomic_load_n(&part, __ATOMIC_RELAXED);
+  }
+  template <typename T>
+  static void Store(T& part, T value) {
+    __atomic_store_n(&part, value, __ATOMIC_RELAXED);
+  }
+
+  std::array<uint64_t, 2> head_;  // The tags, the top four bits of each link, and the size.
   std::array<Relaxed<uint32_t>, kSlots> low_;
   Relaxed<uint32_t> overflow_;
   uint32_t generation_;

@@ -26,7 +26,7 @@ std::unique_ptr<BucketTable> BucketTable::Create(int bits, size_t overflow_allow
 }
 
 BucketTable::BucketTable(Mapping memory, int bits, size_t overflow_allowance)
-    : memory_(std::move(memory)), bits_(bits), overflow_allowance_(overflow_allowance) {}
+    : memory_(std::move(memory)), hash_shift_(64 - bits), overflow_allowance_(overflow_allowance) {}
 
 bool BucketTable::MakeRoomInOverflow() {
   const size_t used = overflow_used();
@@ -81,8 +81,8 @@ bool Chain::Insert(uint64_t hash, Link link) {
     bucket = After(*bucket);
   }
   const unsigned slot = bucket->size();
-  bucket->set_tag(slot, static_cast<uint8_t>(hash));
   bucket->set_link(slot, link);
+  bucket->set_tag(slot, static_cast<uint8_t>(hash));
   bucket->set_size(slot + 1);
   return grew;
 }
@@ -101,8 +101,8 @@ void Chain::Erase(Slot hole) {
   while (Bucket* next = After(*last)) before_last = std::exchange(last, next);
 
   const unsigned last_slot = last->size() - 1;
-  hole.bucket->set_tag(hole.index, last->tag(last_slot));
   hole.bucket->set_link(hole.index, last->link(last_slot));
+  hole.bucket->set_tag(hole.index, last->tag(last_slot));
   last->set_size(last_slot);
   if (last_slot == 0 && before_last != nullptr) {
     table_->GiveOverflow(stripe_, before_last->overflow());

@@ -32,10 +32,11 @@ class BucketTable {
 
   BucketTable(Mapping memory, int bits, size_t overflow_allowance);
 
-  size_t chain_count() const { return size_t{1} << bits_; }
+  size_t chain_count() const { return size_t{1} << (64 - hash_shift_); }
   Bucket& operator[](size_t index) const {
     return reinterpret_cast<Bucket*>(memory_.data())[index];
   }
+  Bucket& FirstBucketFor(uint64_t hash) const { return (*this)[hash >> hash_shift_]; }
 
   size_t overflow_used() const { return overflow_used_.load(std::memory_order_relaxed); }
   // The allowance is for new keys. Beyond it is room for all that a smaller table can bring.
@@ -58,7 +59,7 @@ class BucketTable {
 
  private:
   Mapping memory_;
-  const int bits_;
+  const int hash_shift_;
   const size_t overflow_allowance_;
   alignas(kCacheLineSize) std::atomic<uint32_t> overflow_used_ = 0;
   std::array<uint32_t, kStripeCount> free_overflow_{};

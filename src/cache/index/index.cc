@@ -22,10 +22,15 @@ std::unique_ptr<BucketTable> Index::FirstTable(int hash_power, bool grows, size_
   return BucketTable::Create(bits, kOverflowPerChain << bits, grows ? 0 : for_all_items);
 }
 
-Index::Index(std::unique_ptr<BucketTable> first_table, const Arena& arena, KeyHasher hasher)
-    : arena_(arena), hasher_(hasher), first_bits_(std::countr_zero(first_table->chain_count())) {
+Index::Index(std::unique_ptr<BucketTable> first_table, const Arena& arena, uint64_t hash_seed)
+    : arena_(arena), first_bits_(std::countr_zero(first_table->chain_count())), hasher_(hash_seed) {
   tables_[first_bits_] = std::move(first_table);
-  progress_ = static_cast<uint64_t>(first_bits_) << kBitsShift;
+  SettleOn(first_bits_);
+}
+
+void Index::SettleOn(int bits) {
+  progress_ = static_cast<uint64_t>(bits) << kBitsShift;
+  only_table_ = tables_[bits].get();
 }
 
 std::optional<uint64_t> Index::NextChain(uint64_t hash) const {
@@ -77,6 +82,7 @@ bool Index::StartGrowth() {
   if (tables_[bits] == nullptr)
     tables_[bits] = BucketTable::Create(bits, kOverflowPerChain << bits);
   if (tables_[bits] == nullptr) return false;
+  only_table_ = nullptr;
   progress_ |= kGrowing;
   return true;
 }
@@ -85,6 +91,7 @@ void Index::StartShrinking() {
   const LockGuard guard(resize_mutex_);
   if (resizing() || !can_shrink()) return;
   const int bits = CurrentBits() - 1;
+  only_table_ = nullptr;
   progress_ = static_cast<uint64_t>(bits) << kBitsShift | kShrinking | tables_[bits]->chain_count();
 }
 
@@ -107,7 +114,7 @@ void Index::Grow(size_t chains) {
   }
 
   if (end == old_table.chain_count()) {
-    progress_ = static_cast<uint64_t>(bits + 1) << kBitsShift;
+    SettleOn(bits + 1);
     old_table.Retire();
   } else {
     old_table.ReleaseChains(RoundDown(begin, kChainsPerHugePage),
@@ -123,7 +130,7 @@ bool Index::Shrink(size_t chains) {
   while (cursor > 0 && end - cursor < chains && Merge(bits, cursor - 1)) --cursor;
 
   if (cursor == 0) {
-    progress_ = static_cast<uint64_t>(bits) << kBitsShift;
+    SettleOn(bits);
     old_table.Retire();
   } else {
     const size_t unreleased =

@@ -38,16 +38,17 @@ class Index {
   // Without growth, the table is made to hold `max_items` in long chains. Null on failure.
   static std::unique_ptr<BucketTable> FirstTable(int hash_power, bool grows, size_t max_items);
 
-  Index(std::unique_ptr<BucketTable> first_table, const Arena& arena, KeyHasher hasher);
+  Index(std::unique_ptr<BucketTable> first_table, const Arena& arena, uint64_t hash_seed);
 
   uint64_t Hash(std::string_view key) const { return hasher_(key); }
 
   Stripe& StripeFor(uint64_t hash) { return stripes_[StripeOf(hash)]; }
 
   Chain Locate(uint64_t hash) const {
-    const int bits = BitsFor(hash);
-    BucketTable& table = *tables_[bits];
-    return {table, table[hash >> (64 - bits)], StripeOf(hash)};
+    BucketTable* table = only_table_.load(std::memory_order_acquire);
+    if (table == nullptr) [[unlikely]]
+      table = tables_[BitsFor(hash)].get();
+    return {*table, table->FirstBucketFor(hash), StripeOf(hash)};
   }
 
   // Whether no lower hash is in the same chain. Needs the stripe's lock.
@@ -105,21 +106,21 @@ class Index {
   int BitsFor(uint64_t hash) const {
     const uint64_t progress = progress_.load(std::memory_order_acquire);
     const auto bits = static_cast<int>(progress >> kBitsShift);
-    const uint64_t cursor = progress & kCursorMask;
-    if (cursor == 0) [[likely]]
-      return bits;
-    return hash >> (64 - bits) < cursor ? bits + 1 : bits;
+    return hash >> (64 - bits) < (progress & kCursorMask) ? bits + 1 : bits;
   }
+  void SettleOn(int bits);
   void Grow(size_t chains) REQUIRES(resize_mutex_);
   bool Shrink(size_t chains) REQUIRES(resize_mutex_);
   void Split(int bits, size_t chain_number) REQUIRES(resize_mutex_);
   bool Merge(int bits, size_t chain_number) REQUIRES(resize_mutex_);
 
   const Arena arena_;
-  const KeyHasher hasher_;
   const int first_bits_;
   std::atomic<uint64_t> progress_;
+  // Null from before the first chain moves to after the last.
+  std::atomic<BucketTable*> only_table_;
   std::array<std::unique_ptr<BucketTable>, kMaxBits + 1> tables_;  // By bits.
+  const KeyHasher hasher_;
   alignas(kCacheLineSize) Mutex resize_mutex_;
   std::array<Stripe, kStripeCount> stripes_;
 };

@@ -51,6 +51,11 @@ class Chunk {
     previous_low_ = static_cast<uint32_t>(link);
     high_bits_ = static_cast<uint8_t>((high_bits_ & 0x0FU) | link >> 32 << 4);
   }
+  void SetLinks(Link previous, Link next) {
+    next_low_ = static_cast<uint32_t>(next);
+    previous_low_ = static_cast<uint32_t>(previous);
+    high_bits_ = static_cast<uint8_t>(previous >> 32 << 4 | next >> 32);
+  }
 
  private:
   void SetPosition(uint8_t state, Stamp stamp) {
@@ -69,8 +74,7 @@ class Piece : public Chunk {
  public:
   void Initialize(uint64_t owner_hash, Link owner, Link previous, size_t size) {
     set_state(ChunkState::kPiece);
-    set_next(kNoLink);
-    set_previous(previous);
+    SetLinks(previous, kNoLink);
     size_ = static_cast<uint32_t>(size);
     owner_hash_ = owner_hash;
     owner_ = owner;

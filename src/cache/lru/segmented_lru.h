@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 
 #include "cache/item/arena.h"
 #include "cache/item/item.h"
@@ -21,10 +22,9 @@ class SegmentedLru {
     list.last_push = list.last_entry = now;
     const Link link = arena_.LinkTo(&item);
     item.set_segment(segment, static_cast<Stamp>(now));
-    item.set_next(kNoLink);
-    item.set_previous(list.newest);
-    PointForward(list, list.newest, link);
-    list.newest = link;
+    const Link previous = std::exchange(list.newest, link);
+    item.SetLinks(previous, kNoLink);
+    PointForward(list, previous, link);
     ++list.count;
     list.bytes += Weight(item);
   }
@@ -33,8 +33,10 @@ class SegmentedLru {
   // lock never sees an item between two lists.
   void Remove(const Item& item) {
     List& list = ListOf(item.segment());
-    PointForward(list, item.previous(), item.next());
-    PointBack(list, item.next(), item.previous());
+    const Link previous = item.previous();
+    const Link next = item.next();
+    PointForward(list, previous, next);
+    PointBack(list, next, previous);
     --list.count;
     list.bytes -= Weight(item);
   }
