@@ -7,7 +7,7 @@ namespace larder {
 namespace {
 
 // Takes the one word that may follow a command's arguments. False if there are more.
-bool TakeNoreply(Words& words, Request& request) {
+bool TakeNoreply(LineWords& words, Request& request) {
   if (words.done()) return true;
   const std::string_view word = words.Next();
   if (!words.done()) {
@@ -19,7 +19,7 @@ bool TakeNoreply(Words& words, Request& request) {
 }
 
 // Reads "<key> <argument> [noreply]", and returns the argument.
-std::optional<std::string_view> TakeKeyAndArgument(Words& words, Request& request) {
+std::optional<std::string_view> TakeKeyAndArgument(LineWords& words, Request& request) {
   request.key = words.NextKey();
   const std::string_view argument = words.Next();
   if (!TakeNoreply(words, request)) return std::nullopt;
@@ -33,7 +33,7 @@ std::optional<std::string_view> TakeKeyAndArgument(Words& words, Request& reques
 
 }  // namespace
 
-DataBlock ParseStore(Words& words, StoreMode mode, bool has_cas, Request& request) {
+DataBlock ParseStore(LineWords& words, StoreMode mode, bool has_cas, Request& request) {
   request.command = Command::kStore;
   request.mode = mode;
   request.plain = mode == StoreMode::kSet && !has_cas;
@@ -51,7 +51,7 @@ DataBlock ParseStore(Words& words, StoreMode mode, bool has_cas, Request& reques
   return has_size ? DataBlock::kFollows : DataBlock::kNone;
 }
 
-void ParseDelete(Words& words, Request& request) {
+void ParseDelete(LineWords& words, Request& request) {
   request.command = Command::kDelete;
   request.key = words.NextKey();
   // Old clients send a time first.
@@ -62,7 +62,7 @@ void ParseDelete(Words& words, Request& request) {
   if (!IsValidKey(request.key)) Refuse(request, kBadFormatError);
 }
 
-void ParseArithmetic(Words& words, Request& request) {
+void ParseArithmetic(LineWords& words, Request& request) {
   request.command = Command::kArithmetic;
   const std::optional<std::string_view> argument = TakeKeyAndArgument(words, request);
   if (!argument) return;
@@ -73,7 +73,7 @@ void ParseArithmetic(Words& words, Request& request) {
   }
 }
 
-void ParseTouch(Words& words, Request& request) {
+void ParseTouch(LineWords& words, Request& request) {
   request.command = Command::kFetch;
   const std::optional<std::string_view> argument = TakeKeyAndArgument(words, request);
   if (!argument) return;
@@ -81,7 +81,7 @@ void ParseTouch(Words& words, Request& request) {
   if (!request.ttl) Refuse(request, kBadTimeError);
 }
 
-OUT_OF_LINE DataBlock ParseLogin(Words words, Request& request) {
+OUT_OF_LINE DataBlock ParseLogin(LineWords words, Request& request) {
   request.command = Command::kTextLogin;
   const bool is_set = words.Take("set");
   for (int ignored = 0; ignored < 3; ++ignored) words.Next();  // Key, flags and time.

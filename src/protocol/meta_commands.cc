@@ -30,7 +30,7 @@ class MetaFlags {
   explicit MetaFlags(Request& request) : request_(request) {}
 
   // Returns the error, or nothing.
-  std::string_view Read(Words& words) {
+  std::string_view Read(LineWords& words) {
     while (!words.done()) {
       const std::string_view token = words.Next();
       if (token[0] < 'A' || token[0] > 'z') return kInvalidFlagError;
@@ -169,7 +169,8 @@ OUT_OF_LINE std::string_view Interpret(char mode, std::string_view error, Reques
   return error;
 }
 
-std::string_view ReadFlags(Words& words, Command command, Request& request, RequestBatch& batch) {
+std::string_view ReadFlags(LineWords& words, Command command, Request& request,
+                           RequestBatch& batch) {
   MetaFlags flags(request);
   std::string_view error;
   if (command == Command::kDescribe) {
@@ -193,7 +194,7 @@ std::string_view ReadFlags(Words& words, Command command, Request& request, Requ
 
 }  // namespace
 
-DataBlock ParseMeta(Words& words, Command command, Request& request, RequestBatch& batch) {
+DataBlock ParseMeta(LineWords& words, Command command, Request& request, RequestBatch& batch) {
   request.command = command;
   request.dialect = Dialect::kMeta;
   if (command == Command::kNoop) return DataBlock::kNone;

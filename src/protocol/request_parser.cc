@@ -32,18 +32,18 @@ const char* FindNewline(std::string_view input) {
       std::memchr(near_end, '\n', static_cast<size_t>(input.end() - near_end)));
 }
 
-// Looks at about one byte in 250.
+// Looks only for the last space in each stretch of a key's greatest length.
 bool HasOverlongKey(std::string_view keys) {
   while (keys.size() > kMaxKeySize) {
-    const size_t space = keys.rfind(' ', kMaxKeySize);
-    if (space == kNowhere) return true;
-    keys.remove_prefix(space + 1);
+    const void* const space = memrchr(keys.data(), ' ', kMaxKeySize + 1);
+    if (space == nullptr) return true;
+    keys = {static_cast<const char*>(space) + 1, keys.end()};
   }
   return false;
 }
 
 // A line that is no command on a key is left a kTextLine.
-OUT_OF_LINE DataBlock ParseRarerCommand(Words words, Request& request, RequestBatch& batch) {
+OUT_OF_LINE DataBlock ParseRarerCommand(LineWords words, Request& request, RequestBatch& batch) {
   const std::string_view name = words.Next();
   if (name == "md") return ParseMeta(words, Command::kDelete, request, batch);
   if (name == "ma") return ParseMeta(words, Command::kArithmetic, request, batch);
@@ -66,7 +66,7 @@ OUT_OF_LINE DataBlock ParseRarerCommand(Words words, Request& request, RequestBa
 }
 
 // Any line but a retrieval's.
-DataBlock ParseLine(Words words, Request& request, RequestBatch& batch) {
+DataBlock ParseLine(LineWords words, Request& request, RequestBatch& batch) {
   if (words.Take("set")) return ParseStore(words, StoreMode::kSet, /*has_cas=*/false, request);
   if (words.Take("mg")) return ParseMeta(words, Command::kFetch, request, batch);
   if (words.Take("ms")) return ParseMeta(words, Command::kStore, request, batch);
@@ -131,7 +131,7 @@ size_t RequestParser::ParseText(std::string_view input, RequestBatch& batch) {
   if (text.ends_with('\r')) [[likely]]
     text.remove_suffix(1);
 
-  Line line{Words(text), {input.data(), newline + 1}};
+  Line line{LineWords(text), {input.data(), newline + 1}};
   if (admitted_ && line.words.rest().starts_with('g')) {
     if (line.words.Take("get")) return StartRetrieval(line, {}, batch);
     if (line.words.Take("gets")) return StartRetrieval(line, {.wants_cas = true}, batch);
@@ -142,7 +142,7 @@ size_t RequestParser::ParseText(std::string_view input, RequestBatch& batch) {
   const DataBlock data =
       admitted_ ? ParseLine(line.words, request, batch) : ParseLogin(line.words, request);
   if (request.command >= Command::kTextLine) [[unlikely]] {
-    if (request.command == Command::kTextLine) request.line = text;
+    if (request.command == Command::kTextLine) request.value = text;
     batch.Close();
   }
   if (data == DataBlock::kNone) return line.bytes.size();
@@ -185,12 +185,12 @@ size_t RequestParser::StartRetrieval(Line line, const Retrieval& retrieval, Requ
 OUT_OF_LINE HOT_PATH size_t RequestParser::ContinueRetrieval(std::string_view input,
                                                              RequestBatch& batch) {
   const auto [retrieval, key_bytes, line_bytes] = std::exchange(unfinished_, {});
-  return AddKeys({Words(input.substr(0, key_bytes)), input.substr(0, line_bytes)}, retrieval,
+  return AddKeys({LineWords(input.substr(0, key_bytes)), input.substr(0, line_bytes)}, retrieval,
                  batch);
 }
 
 size_t RequestParser::AddKeys(Line line, const Retrieval& retrieval, RequestBatch& batch) {
-  Words& keys = line.words;
+  LineWords& keys = line.words;
   do {
     const std::string_view key = keys.NextKey();
     Request& request = batch.Add(Command::kFetch, Dialect::kText);

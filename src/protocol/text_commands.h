@@ -18,16 +18,16 @@ namespace larder {
 // which must not be taken for commands.
 enum class DataBlock : uint8_t { kNone, kFollows };
 
-DataBlock ParseStore(Words& words, StoreMode mode, bool has_cas, Request& request);
-void ParseDelete(Words& words, Request& request);
-void ParseArithmetic(Words& words, Request& request);
-void ParseTouch(Words& words, Request& request);
+DataBlock ParseStore(LineWords& words, StoreMode mode, bool has_cas, Request& request);
+void ParseDelete(LineWords& words, Request& request);
+void ParseArithmetic(LineWords& words, Request& request);
+void ParseTouch(LineWords& words, Request& request);
 
 // Any line before the login.
-DataBlock ParseLogin(Words words, Request& request);
+DataBlock ParseLogin(LineWords words, Request& request);
 
 // `request` is the last of `batch`.
-DataBlock ParseMeta(Words& words, Command command, Request& request, RequestBatch& batch);
+DataBlock ParseMeta(LineWords& words, Command command, Request& request, RequestBatch& batch);
 
 inline void Refuse(Request& request, std::string_view error) {
   request.command = Command::kRefusal;
@@ -37,7 +37,7 @@ inline void Refuse(Request& request, std::string_view error) {
 inline bool IsValidKey(std::string_view key) { return !key.empty() && key.size() <= kMaxKeySize; }
 
 // A length must leave room for the line end within 31 bits.
-inline bool TakeValueSize(Words& words, Request& request) {
+inline bool TakeValueSize(LineWords& words, Request& request) {
   int32_t size = 0;
   if (!words.NextInteger(size) || size < 0 || size > INT32_MAX - 2) return false;
   request.value_size = static_cast<uint32_t>(size);

@@ -29,9 +29,9 @@ std::string Summary(const Request& request) {
     add(request.closes, "closes", "");
     return text;
   }
-  add(request.command == Command::kTextLine, "", request.line);
   add(!request.key.empty(), "", Printable(request.key));
-  add(!request.value.empty(), "=", Printable(request.value));
+  add(!request.value.empty(), request.command == Command::kTextLine ? "" : "=",
+      Printable(request.value));
   add(request.value_follows, "follows=", request.value_size);
   add(request.mode != StoreMode::kSet, "mode=", "SERAP"[static_cast<size_t>(request.mode)]);
   add(request.flags != 0, "flags=", request.flags);

@@ -1,7 +1,7 @@
 #ifndef LARDER_BASE_COPY_BYTES_H_
 #define LARDER_BASE_COPY_BYTES_H_
 
-#include <algorithm>
+#include <cstring>
 #include <span>
 
 namespace larder {
@@ -9,7 +9,8 @@ namespace larder {
 // Returns the end of the copy. GCC 12 makes a loop over single bytes of std::ranges::copy, and
 // memcpy must not be given the null pointer of an empty view.
 inline char* CopyBytes(std::span<const char> bytes, char* out) {
-  return std::copy(bytes.begin(), bytes.end(), out);
+  if (!bytes.empty()) std::memcpy(out, bytes.data(), bytes.size());
+  return out + bytes.size();
 }
 
 }  // namespace larder

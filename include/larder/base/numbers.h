@@ -26,14 +26,15 @@ inline constexpr size_t kMaxDecimalDigits = 20;
 
 // The decimal digits that a text starts with, which is how requests mostly give their numbers.
 struct LeadingDigits {
-  explicit LeadingDigits(std::string_view text) {
-    const char* next = text.begin();
-    for (; next != text.end(); ++next) {
+  // `end` may be std::unreachable_sentinel, if something else is known to follow the digits.
+  LeadingDigits(const char* begin, auto end) {
+    const char* next = begin;
+    for (; next != end; ++next) {
       const uint64_t digit = static_cast<unsigned char>(*next) - uint64_t{'0'};
       if (digit > 9) break;
       value = value * 10 + digit;
     }
-    count = static_cast<size_t>(next - text.begin());
+    count = static_cast<size_t>(next - begin);
   }
 
   // Whether there are any, and too few to overflow a T. If not, `value` means nothing.
@@ -84,7 +85,7 @@ inline constexpr auto kShortDecimals = [] {
 // Reads all of `text` as a T. A leading '+' is allowed, and '-' if T is signed.
 template <std::integral T>
 std::optional<T> ParseInteger(std::string_view text, int base = 10) {
-  const LeadingDigits digits(text);
+  const LeadingDigits digits(text.begin(), text.end());
   if (base == 10 && digits.count == text.size() && digits.SurelyFit<T>()) {
     return static_cast<T>(digits.value);
   }

@@ -109,8 +109,7 @@ struct Request {
   uint32_t value_size = 0;
 
   std::string_view key;
-  std::string_view value;
-  std::string_view line;          // Of a kTextLine.
+  std::string_view value;         // Or all of a kTextLine.
   std::string_view opaque_token;  // What follows a meta command's flag O.
 
   std::optional<int64_t> ttl;

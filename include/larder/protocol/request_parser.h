@@ -39,7 +39,7 @@ class RequestParser {
  private:
   // A complete line at the front of the input.
   struct Line {
-    Words words;             // Those that have not been read yet.
+    LineWords words;         // Those that have not been read yet.
     std::string_view bytes;  // All of it, with the line end.
   };
   // What all keys of a get, gets, gat or gats have in common.

@@ -3,6 +3,7 @@
 
 #include <concepts>
 #include <cstring>
+#include <iterator>
 #include <optional>
 #include <string_view>
 #include <utility>
@@ -19,10 +20,15 @@ inline constexpr std::string_view kBadFormatError = "CLIENT_ERROR bad command li
 inline constexpr std::string_view kBadTimeError = "CLIENT_ERROR invalid exptime argument";
 inline constexpr std::string_view kBadDataError = "CLIENT_ERROR bad data chunk";
 
+enum class FollowedBy : bool { kAnything, kItsLineEnd };
+
 // Takes the words of a line one by one. Only spaces separate them.
-class Words {
+template <FollowedBy kFollower>
+class BasicWords {
  public:
-  explicit Words(std::string_view line) : next_(line.begin()), end_(line.end()) { SkipSpaces(); }
+  explicit BasicWords(std::string_view line) : next_(line.begin()), end_(line.end()) {
+    SkipSpaces();
+  }
 
   bool done() const { return next_ == end_; }
   std::string_view rest() const { return {next_, end_}; }
@@ -41,7 +47,7 @@ class Words {
   // no T. An optional result would cost more than the reading, since GCC builds it in memory.
   template <std::integral T>
   bool NextInteger(T& value) {
-    const LeadingDigits digits(rest());
+    const LeadingDigits digits(next_, limit());
     if (digits.SurelyFit<T>() && EndsWord(next_ + digits.count)) [[likely]] {
       TakeUpTo(next_ + digits.count);
       value = static_cast<T>(digits.value);
@@ -65,29 +71,48 @@ class Words {
 
   std::vector<std::string_view> All() {
     std::vector<std::string_view> words;
+    words.reserve(kUsualWords);
     while (!done()) words.push_back(Next());
     return words;
   }
 
  private:
-  bool EndsWord(const char* position) const { return position == end_ || *position == ' '; }
+  static constexpr size_t kUsualWords = 4;
+
+  // How far a search for the end of some digits or spaces may go.
+  auto limit() const {
+    if constexpr (kFollower == FollowedBy::kItsLineEnd) {
+      return std::unreachable_sentinel;
+    } else {
+      return end_;
+    }
+  }
+  bool IsSpace(const char* position) const { return position != limit() && *position == ' '; }
+  bool EndsWord(const char* position) const { return IsSpace(position) || position == end_; }
 
   // `stop` is the end of the next word.
   std::string_view TakeUpTo(const char* stop) {
     const std::string_view word(std::exchange(next_, stop), stop);
-    if (!done()) {
+    if (IsSpace(next_)) [[likely]] {
       ++next_;
       SkipSpaces();
     }
     return word;
   }
   void SkipSpaces() {
-    while (!done() && *next_ == ' ') ++next_;
+    while (IsSpace(next_)) [[unlikely]] {
+        ++next_;
+      }
   }
 
   const char* next_;
   const char* end_;
 };
+
+using Words = BasicWords<FollowedBy::kAnything>;
+// For a line that still lies before its "\r" or "\n". That byte ends every search, so none has to
+// watch for the end.
+using LineWords = BasicWords<FollowedBy::kItsLineEnd>;
 
 }  // namespace larder
 

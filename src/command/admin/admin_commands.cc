@@ -80,7 +80,10 @@ void RunStats(TextCall& call) {
   call.Reject();
 }
 
-void RunVersion(TextCall& call) { call.Reply(fmt::format("VERSION {}", kMemcachedVersion)); }
+void RunVersion(TextCall& call) {
+  call.out.Append("VERSION ");
+  call.Reply(kMemcachedVersion);
+}
 
 void RunVerbosity(TextCall& call) {
   if (call.arguments() > 2) return call.Reject();
@@ -129,7 +132,7 @@ void RunUnknown(TextCall& call) {
   // A web page can make a browser post commands to a cache, so HTTP ends the connection.
   if (!call.words.empty() && call.words.back().starts_with("HTTP/")) {
     call.follow_up = {.closes = true, .close_reason = CloseReason::kError};
-  } else if (call.words.empty() && !call.request.line.empty()) {
+  } else if (call.words.empty() && !call.request.value.empty()) {
     call.Reply(kBadFormatError);  // Only spaces.
   } else {
     call.Reject();
@@ -177,14 +180,14 @@ std::optional<StatList> BinaryStats(ServiceState& service, std::string_view key)
 
 FollowUp RunTextCommand(WorkerState& worker, const Request& request, Caller caller,
                         OutputQueue& out) {
-  TextCall call{worker, worker.service, request, caller, out, Words(request.line).All()};
+  TextCall call{worker, worker.service, request, caller, out, Words(request.value).All()};
   const auto* const found =
       std::find_if(kTextCommands.begin(), kTextCommands.end(),
                    [&](const auto& row) { return row.first == call.word(0); });
   const bool known = found != kTextCommands.end();
   // A line that is no command may be a value, or a password sent at the wrong time.
   LOG_IF(INFO, worker.service.verbosity > 1)
-      << fmt::format("<{} {}", caller.fd, known ? Printable(request.line) : "(unknown command)");
+      << fmt::format("<{} {}", caller.fd, known ? Printable(request.value) : "(unknown command)");
   (known ? found->second : RunUnknown)(call);
   return std::move(call.follow_up);
 }
