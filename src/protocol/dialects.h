@@ -4,22 +4,15 @@
 #define LARDER_PROTOCOL_DIALECTS_H_
 
 #include <cstdint>
-#include <cstring>
 #include <string_view>
 
-#include "larder/base/numbers.h"
-#include "larder/base/short_bytes.h"
+#include "larder/protocol/plain_replies.h"
 #include "larder/protocol/replies.h"
 
 namespace larder {
 
-// Room for a meta reply's line, or for whatever precedes a value in any dialect. No flag comes
-// twice, so this holds a key in base64, an opaque token and every number.
-inline constexpr size_t kLongestReplyHead = 2 * kMaxKeySize + 16 * (2 + kMaxDecimalDigits);
-
 // A function that takes `char* out` writes there, and returns the end.
 
-char* WriteTextHitHead(char* out, const Request& request, const ItemFacts& item);
 void WriteTextOutcome(const Request& request, WriteStatus status, uint64_t number,
                       OutputQueue& out);
 
@@ -36,11 +29,6 @@ void WriteBinaryMiss(const Request& request, OutputQueue& out);
 void WriteBinaryOutcome(const Request& request, WriteStatus status, uint64_t cas, uint64_t number,
                         OutputQueue& out);
 void WriteBinaryStat(const Request& request, const Stat& stat, OutputQueue& out);
-
-inline char* WriteText(char* out, std::string_view text) {
-  if (!text.empty()) std::memcpy(out, text.data(), text.size());
-  return out + text.size();
-}
 
 }  // namespace larder
 

@@ -71,7 +71,7 @@ char* WriteReturnFlags(char* out, const Request& request, uint32_t facts, const 
 
 void WriteMetaLine(std::string_view code, const Request& request, uint32_t facts,
                    const ItemFacts& item, OutputQueue& out) {
-  char* const end = WriteText(out.Reserve(kLongestReplyHead), code);
+  char* const end = WriteText(out.Reserve(kLongestReplyFrame), code);
   out.Commit(WriteText(WriteReturnFlags(end, request, facts, item), kLineEnd));
 }
 

@@ -1,15 +1,11 @@
 #include "larder/protocol/replies.h"
 
-#include <cstring>
-
 #include "larder/base/inlining.h"
 #include "larder/protocol/words.h"
 #include "protocol/dialects.h"
 
 namespace larder {
 namespace {
-
-constexpr std::string_view kLastValueEnd = "\r\nEND\r\n";
 
 bool SendsValue(const Request& request, const ItemFacts& item) {
   // A meta client that names the CAS value has that value already.
@@ -18,7 +14,7 @@ bool SendsValue(const Request& request, const ItemFacts& item) {
 
 char* WriteHitHead(char* out, const Request& request, const ItemFacts& item, bool with_value) {
   if (request.dialect == Dialect::kText) {
-    if (with_value) return WriteTextHitHead(out, request, item);
+    if (with_value) return WriteTextHitHead(out, request, item.flags, item.value_size, item.cas);
     return request.quiet ? out : WriteText(out, "TOUCHED\r\n");
   }
   if (request.dialect == Dialect::kMeta) return WriteMetaHitHead(out, request, item, with_value);
@@ -26,32 +22,25 @@ char* WriteHitHead(char* out, const Request& request, const ItemFacts& item, boo
 }
 
 char* WriteValueEnd(char* out, const Request& request) {
-  if (request.ends_reply) return WriteText(out, kLastValueEnd);
-  return request.dialect == Dialect::kBinary ? out : WriteText(out, kLineEnd);
+  return request.dialect == Dialect::kBinary ? out : WriteTextValueEnd(out, request);
 }
 
 }  // namespace
 
 HOT_PATH void WriteHit(const Request& request, const ItemFacts& item, std::string_view value,
                        OutputQueue& out) {
-  char* const start = out.Reserve(kLongestReplyHead + value.size() + kLastValueEnd.size());
+  char* const start = out.Reserve(kLongestReplyFrame + value.size());
   const bool with_value = SendsValue(request, item);
   char* const head_end = WriteHitHead(start, request, item, with_value);
   if (!with_value) return out.Commit(head_end);
   out.Commit(WriteValueEnd(head_end + value.size(), request));
   // The value is copied last, so that no register has to outlive the call.
-  if (!value.empty()) std::memcpy(head_end, value.data(), value.size());
-}
-
-HOT_PATH void WriteValue(const Request& request, std::string_view value, uint32_t flags,
-                         uint64_t cas, OutputQueue& out) {
-  const auto size = static_cast<uint32_t>(value.size());
-  WriteHit(request, {.cas = cas, .flags = flags, .value_size = size}, value, out);
+  CopyBytes(value, head_end);
 }
 
 bool BeginHit(const Request& request, const ItemFacts& item, OutputQueue& out) {
   const bool with_value = SendsValue(request, item);
-  out.Commit(WriteHitHead(out.Reserve(kLongestReplyHead), request, item, with_value));
+  out.Commit(WriteHitHead(out.Reserve(kLongestReplyFrame), request, item, with_value));
   return with_value;
 }
 

@@ -34,18 +34,10 @@ OUT_OF_LINE void WriteOtherTextOutcome(const Request& request, WriteStatus statu
 
 }  // namespace
 
-char* WriteTextHitHead(char* out, const Request& request, const ItemFacts& item) {
-  out = CopyShort(request.key, WriteText(out, "VALUE "));
-  out = WriteDecimal(WriteText(out, " "), item.flags);
-  out = WriteDecimal(WriteText(out, " "), item.value_size);
-  if (request.wants_cas) out = WriteDecimal(WriteText(out, " "), item.cas);
-  return WriteText(out, kLineEnd);
-}
-
 void WriteTextOutcome(const Request& request, WriteStatus status, uint64_t number,
                       OutputQueue& out) {
   if (status == WriteStatus::kDone && request.command == Command::kStore) {
-    out.Append("STORED\r\n");
+    out.Append(kStoredLine);
   } else {
     WriteOtherTextOutcome(request, status, number, out);
   }

@@ -1,4 +1,4 @@
-// The two kinds of lock, and the guard for both. docs/architecture.md gives the lock order.
+// The two kinds of lock, and their guards. docs/architecture.md gives the lock order.
 
 #ifndef LARDER_BASE_MUTEX_H_
 #define LARDER_BASE_MUTEX_H_
@@ -6,6 +6,7 @@
 #include <atomic>
 #include <cstddef>
 #include <mutex>
+#include <utility>
 
 #include "larder/base/thread_annotations.h"
 
@@ -53,6 +54,23 @@ class SCOPED_CAPABILITY LockGuard {
 
  private:
   Lockable& lock_;
+};
+
+// Holds a SpinLock, like LockGuard, but can let it go early or hand it on.
+class HeldLock {
+ public:
+  HeldLock() = default;
+  explicit HeldLock(SpinLock& lock) NO_THREAD_SAFETY_ANALYSIS : lock_(&lock) { lock.Lock(); }
+  HeldLock(HeldLock&& other) noexcept : lock_(std::exchange(other.lock_, nullptr)) {}
+  HeldLock& operator=(HeldLock&&) = delete;
+  ~HeldLock() { Release(); }
+
+  void Release() NO_THREAD_SAFETY_ANALYSIS {
+    if (lock_ != nullptr) std::exchange(lock_, nullptr)->Unlock();
+  }
+
+ private:
+  SpinLock* lock_ = nullptr;
 };
 
 }  // namespace larder

@@ -63,8 +63,7 @@ class Accessor {
 
   // Fetch with the default options, for a caller that needs only the value. It declines, and counts
   // nothing, if the item is large, compressed, on flash or to be recached: then call Fetch.
-  GetResult Get(const HashedKey& key,
-                FunctionRef<void(std::string_view value, uint32_t flags, uint64_t cas)> on_hit);
+  LockedValue Get(const HashedKey& key);
 
   // For a value that Fetch shows as large and compressed: expands it as it is sent. Call
   // it while the item is shown.
@@ -113,10 +112,6 @@ class Accessor {
   friend class Cache;
   friend class FlashAccess;
 
-  // `show` shows the item that was hit to the caller and returns its class, or declines the item by
-  // returning kNoClass.
-  template <typename Show>
-  FetchOutcome FetchItem(const HashedKey& key, const FetchOptions& options, const Show& show);
   bool FetchAndExpand(const HashedKey& key, const FetchOptions& options,
                       FunctionRef<void(const ItemView&, bool won)> on_hit);
   void OnMiss(const HashedKey& key, bool found_dead, bool touches);
@@ -124,7 +119,8 @@ class Accessor {
   WriteResult CompressAndStore(const HashedKey& key, const StoreOptions& options,
                                ValueSource value);
   WriteResult StoreAsIs(const HashedKey& key, const StoreOptions& options, ValueSource value);
-  WriteResult Write(const HashedKey& key, const StoreOptions& options, ValueSource value);
+  template <typename Options>
+  WriteResult Write(const HashedKey& key, const Options& options, ValueSource value);
   WriteStatus RestoreAsIs(const HashedKey& key, const ItemAttributes& attributes,
                           ValueSource value);
 

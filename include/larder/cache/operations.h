@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "larder/base/key_value.h"
+#include "larder/base/mutex.h"
 #include "larder/cache/geometry.h"
 #include "larder/cache/item_view.h"
 #include "larder/cache/timeline.h"
@@ -45,12 +46,17 @@ struct WriteResult {
 
 enum class MissCause : uint8_t { kAbsent, kExpired, kFlushed, kOnFlash };
 
-enum class FetchOutcome : uint8_t { kHit, kMiss, kDeclined };
+enum class GetOutcome : uint8_t { kHit, kMiss, kDeclined };
 
-struct GetResult {
-  FetchOutcome outcome = FetchOutcome::kMiss;
+// After a hit it holds the key's lock, which keeps the value in place. So be brief, and do not call
+// the cache while it lives.
+struct LockedValue {
+  GetOutcome outcome = GetOutcome::kMiss;
   ClassId class_id = kNoClass;
-  uint32_t value_size = 0;
+  uint32_t flags = 0;
+  uint64_t cas = 0;
+  std::string_view value;
+  HeldLock lock;
 };
 
 struct FetchOptions {

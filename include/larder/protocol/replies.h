@@ -34,10 +34,6 @@ struct ItemFacts {
 void WriteHit(const Request& request, const ItemFacts& item, std::string_view value,
               OutputQueue& out);
 
-// The same for a plain fetch of an item that has no marks.
-void WriteValue(const Request& request, std::string_view value, uint32_t flags, uint64_t cas,
-                OutputQueue& out);
-
 // The same in parts, for a value that is not at hand in one piece. BeginHit writes what comes
 // before the value. If it returns true, append the value and call EndHit.
 bool BeginHit(const Request& request, const ItemFacts& item, OutputQueue& out);

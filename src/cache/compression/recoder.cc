@@ -4,6 +4,7 @@
 
 #include "cache/core/locked_chain.h"
 #include "cache/item/value_filler.h"
+#include "larder/base/inlining.h"
 
 namespace larder {
 
@@ -38,7 +39,7 @@ void Recoder::Compress(const HashedKey& key) {
   }
 }
 
-bool Recoder::Expand(const HashedKey& key) {
+OUT_OF_LINE bool Recoder::Expand(const HashedKey& key) {
   std::optional<Source> source;
   Hold(key, source);
   if (!source || !source->compressed) return true;

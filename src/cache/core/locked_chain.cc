@@ -53,8 +53,7 @@ void LockedChain::Enlist(Item& item, Segment segment) {
   slabs().NoteExpiry(item);
 }
 
-OUT_OF_LINE WriteResult LockedChain::PutExpired(const ItemShape& shape,
-                                                std::optional<uint64_t> cas) {
+WriteResult LockedChain::PutExpired(const ItemShape& shape, std::optional<uint64_t> cas) {
   if (item_ != nullptr) Remove(*item_, Departure::kReplaced);
   const ClassId class_id = slabs().ClassFor(shape);
   thread().Count(class_id, CacheCounter::kArrived);
@@ -138,7 +137,14 @@ void LockedChain::Relink(const Item& item, const Item& copy) {
   slot.bucket->set_link(slot.index, arena().LinkTo(&copy));
 }
 
-OUT_OF_LINE void LockedChain::DropFlushed(Scope scope) {
+OUT_OF_LINE void LockedChain::DropDead(Scope scope) {
+  if (chain_.generation() != generation_) DropFlushed(scope);
+  if (item_ == nullptr) return;
+  if (item_->ExpiredAt(thread().now())) found_dead_ = Departure::kExpired;
+  RemoveIfDead(*item_);
+}
+
+void LockedChain::DropFlushed(Scope scope) {
   if (chain_.empty()) return;  // Writing to it would make untouched memory resident.
   if (item_ != nullptr) {
     found_dead_ = Departure::kFlushed;
@@ -148,11 +154,6 @@ OUT_OF_LINE void LockedChain::DropFlushed(Scope scope) {
   index().PrefetchAllKeys(chain_);
   ForEachItem([&](Item& item) { Remove(item, Departure::kFlushed); });
   chain_.set_generation(generation_);
-}
-
-OUT_OF_LINE void LockedChain::DropIfDead() {
-  if (item_->ExpiredAt(thread().now())) found_dead_ = Departure::kExpired;
-  RemoveIfDead(*item_);
 }
 
 bool LockedChain::RemoveIfDead(Item& item) {
@@ -172,28 +173,27 @@ ClassId LockedChain::CountSize(const Item& item, int sign) {
   thread().CountBytes(class_id, sign * static_cast<int64_t>(size));
   store_.shared_.sizes.Add(size, sign);
   if (!item.plain()) [[unlikely]]
-    CountEncoded(item, sign);
+    CountEncoded(store_, item, sign);
   return class_id;
 }
 
 // A value on flash counts toward the total bytes, as in memcached, but toward no class.
-OUT_OF_LINE void LockedChain::CountEncoded(const Item& item, int sign) {
-  if (item.on_flash())
-    thread().CountBytes(kNoClass, sign * static_cast<int64_t>(item.stored_size()));
-  if (item.compressed()) CountCompressed(item, sign);
-}
+OUT_OF_LINE void LockedChain::CountEncoded(ItemStore& store, const Item& item, int sign) {
+  const ThreadContext& thread = store.thread_;
+  const int64_t stored_bytes = sign * static_cast<int64_t>(item.stored_size());
+  if (item.on_flash()) thread.CountBytes(kNoClass, stored_bytes);
+  if (!item.compressed()) return;
 
-void LockedChain::CountCompressed(const Item& item, int sign) {
   const CompressedHeader header = item.compressed_header();
   using enum CompressedTotal;
-  thread().CountCompressed(kItems, sign);
-  thread().CountCompressed(kOriginalBytes, sign * static_cast<int64_t>(header.original_size));
-  thread().CountCompressed(kStoredBytes, sign * static_cast<int64_t>(item.stored_size()));
+  thread.CountCompressed(kItems, sign);
+  thread.CountCompressed(kOriginalBytes, sign * static_cast<int64_t>(header.original_size));
+  thread.CountCompressed(kStoredBytes, stored_bytes);
   if (!header.uses_dictionary()) return;
   if (sign > 0) {
-    store_.shared_.dictionaries.AddValue(header.dictionary, thread().number());
+    store.shared_.dictionaries.AddValue(header.dictionary, thread.number());
   } else {
-    store_.shared_.dictionaries.RemoveValue(header.dictionary, thread().number());
+    store.shared_.dictionaries.RemoveValue(header.dictionary, thread.number());
   }
 }
 

@@ -31,10 +31,13 @@ class LockedChain : public LockedKey {
   LockedChain(ItemStore& store, const HashedKey& key, Scope scope = Scope::kChain,
               std::optional<CacheCounter> reclaims = std::nullopt)
       : LockedKey(store, key), reclaims_(reclaims) {
-    if (chain_.generation() != generation_) [[unlikely]]
-      DropFlushed(scope);
-    if (item_ != nullptr && (item_->ExpiredAt(thread().now()) || item_->on_flash())) [[unlikely]]
-      DropIfDead();
+    if (chain_.generation() == generation_ && !ItemMayBeDead()) [[likely]]
+      return;
+    // Through a copy, so that this object's address is never taken and it can live in registers.
+    LockedChain copy(*this);
+    copy.DropDead(scope);
+    item_ = copy.item_;
+    found_dead_ = copy.found_dead_;
   }
 
   // Why the key's item was removed just now, if it was.
@@ -80,14 +83,18 @@ class LockedChain : public LockedKey {
   }
 
  private:
+  LockedChain(const LockedChain& other) : LockedKey(other), reclaims_(other.reclaims_) {}
+
+  bool ItemMayBeDead() const {
+    return item_ != nullptr && (item_->ExpiredAt(thread().now()) || item_->on_flash());
+  }
+  void DropDead(Scope scope);
   void DropFlushed(Scope scope);
-  void DropIfDead();
   Chain::Slot TakeSlotOf(const Item& item);
   void Unlink(Item& item, Departure departure);
   void Enlist(Item& item, Segment segment);
   ClassId CountSize(const Item& item, int sign);
-  void CountEncoded(const Item& item, int sign);
-  void CountCompressed(const Item& item, int sign);
+  static void CountEncoded(ItemStore& store, const Item& item, int sign);
   void CountArrival(const Item& item);
   void CountDeparture(Item& item, Departure departure);
   void CountEviction(Item& item, ClassId class_id);

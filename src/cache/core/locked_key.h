@@ -3,6 +3,7 @@
 
 #include <bit>
 #include <cstdint>
+#include <utility>
 
 #include "cache/core/item_store.h"
 #include "larder/base/inlining.h"
@@ -20,7 +21,7 @@ class LockedKey {
       : store_(store),
         hash_(key.hash),
         stripe_(index().StripeFor(hash_)),
-        guard_(stripe_.lock),
+        lock_(stripe_.lock),
         chain_(index().Locate(hash_)),
         item_(key.text.empty() ? nullptr : Search(key)),
         generation_(store.shared_.flush.generation()) {}
@@ -34,7 +35,20 @@ class LockedKey {
 
   void ChangeExpiry(Item& item, Tick expiry);
 
+  // After either, nothing here may be used.
+  void Unlock() { lock_.Release(); }
+  HeldLock HandOverLock() { return std::move(lock_); }
+
  protected:
+  // The copy relies on the original's lock.
+  LockedKey(const LockedKey& other)
+      : store_(other.store_),
+        hash_(other.hash_),
+        stripe_(other.stripe_),
+        chain_(other.chain_),
+        item_(other.item_),
+        generation_(other.generation_) {}
+
   const ThreadContext& thread() const { return store_.thread_; }
   Index& index() const { return store_.shared_.index; }
   Slabs& slabs() const { return store_.shared_.slabs; }
@@ -43,7 +57,7 @@ class LockedKey {
   ItemStore& store_;
   const uint64_t hash_;
   Stripe& stripe_;
-  const LockGuard<SpinLock> guard_;
+  HeldLock lock_;
   Chain chain_;
   Item* item_;
   const uint32_t generation_;

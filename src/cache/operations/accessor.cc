@@ -70,38 +70,19 @@ HOT_PATH void Accessor::PrefetchItems(std::span<const UpcomingKey> keys) const {
     index.PrefetchMatchInOverflow(hash);
 }
 
-template <typename Show>
-FetchOutcome Accessor::FetchItem(const HashedKey& key, const FetchOptions& options,
-                                 const Show& show) {
-  ThreadEngine& engine = *engine_;
-  bool found_dead = false;
-  {
-    LockedKey locked(engine.store, key);
-    if (locked.has_live_item()) [[likely]] {
-      const ClassId class_id = show(*locked.item());
-      if (class_id == kNoClass) return FetchOutcome::kDeclined;
-      RecordHit(engine, locked, class_id, options);
-      return FetchOutcome::kHit;
-    }
-    found_dead = locked.item() != nullptr;
-  }
-  OnMiss(key, found_dead, options.new_expiry.has_value());
-  return FetchOutcome::kMiss;
-}
-
 OUT_OF_LINE bool Accessor::FetchAndExpand(const HashedKey& key, const FetchOptions& options,
                                           FunctionRef<void(const ItemView&, bool)> on_hit) {
-  std::optional<LockedKey> locked(std::in_place, engine_->store, key);
-  if (!locked->has_live_item()) {
-    locked.reset();
+  LockedKey locked(engine_->store, key);
+  if (!locked.has_live_item()) {
+    locked.Unlock();
     return Fetch(key, options, on_hit);
   }
-  if (locked->item()->on_flash()) {
+  if (locked.item()->on_flash()) {
     last_miss_ = MissCause::kOnFlash;
     return false;
   }
-  ItemView view = engine_->slabs.View(*locked->item());
-  const bool won = options.may_win && TryToWin(*locked->item(), options);
+  ItemView view = engine_->slabs.View(*locked.item());
+  const bool won = options.may_win && TryToWin(*locked.item(), options);
   const bool expands =
       view.compressed && options.reads_value && view.value_size <= kLargestDictionaryValue;
   if (expands) {
@@ -110,8 +91,8 @@ OUT_OF_LINE bool Accessor::FetchAndExpand(const HashedKey& key, const FetchOptio
     view.large |= view.compressed;
     on_hit(view, won);
   }
-  RecordHit(*engine_, *locked, view.class_id, options);
-  locked.reset();
+  RecordHit(*engine_, locked, view.class_id, options);
+  locked.Unlock();
   if (!expands) return true;
 
   view.key = key.text;
@@ -137,30 +118,40 @@ OUT_OF_LINE void Accessor::OnMiss(const HashedKey& key, bool found_dead, bool to
 
 HOT_PATH bool Accessor::Fetch(const HashedKey& key, const FetchOptions& options,
                               FunctionRef<void(const ItemView&, bool)> on_hit) {
-  const FetchOutcome outcome = FetchItem(key, options, [&](Item& item) {
-    if (!item.plain()) return kNoClass;
-    const ItemView view = engine_->slabs.View(item);
-    on_hit(view, options.may_win && TryToWin(item, options));
-    return view.class_id;
-  });
-  if (outcome == FetchOutcome::kDeclined) return FetchAndExpand(key, options, on_hit);
-  return outcome == FetchOutcome::kHit;
+  ThreadEngine& engine = *engine_;
+  LockedKey locked(engine.store, key);
+  Item* const item = locked.item();
+  if (!locked.has_live_item()) {
+    locked.Unlock();
+    OnMiss(key, /*found_dead=*/item != nullptr, options.new_expiry.has_value());
+    return false;
+  }
+  if (!item->plain()) [[unlikely]] {
+    locked.Unlock();
+    return FetchAndExpand(key, options, on_hit);
+  }
+  const ItemView view = engine.slabs.View(*item);
+  on_hit(view, options.may_win && TryToWin(*item, options));
+  RecordHit(engine, locked, view.class_id, options);
+  return true;
 }
 
-HOT_PATH GetResult Accessor::Get(const HashedKey& key,
-                                 FunctionRef<void(std::string_view, uint32_t, uint64_t)> on_hit) {
-  ClassId class_id = kNoClass;
-  uint32_t value_size = 0;
-  const FetchOutcome outcome = FetchItem(key, {}, [&](const Item& item) {
-    const Item::Contents contents = item.contents();
-    if (!contents.ordinary) [[unlikely]]
-      return kNoClass;
-    class_id = engine_->slabs.geometry().SmallClassFor(contents.small_size());
-    value_size = static_cast<uint32_t>(contents.small_value.size());
-    on_hit(contents.small_value, contents.flags, item.cas());
-    return class_id;
-  });
-  return {outcome, class_id, value_size};
+HOT_PATH LockedValue Accessor::Get(const HashedKey& key) {
+  ThreadEngine& engine = *engine_;
+  LockedKey locked(engine.store, key);
+  const Item* const item = locked.item();
+  if (!locked.has_live_item()) [[unlikely]] {
+    locked.Unlock();
+    OnMiss(key, /*found_dead=*/item != nullptr, /*touches=*/false);
+    return {GetOutcome::kMiss};
+  }
+  const Item::Contents contents = item->contents();
+  if (!contents.ordinary) [[unlikely]]
+    return {GetOutcome::kDeclined};
+  const ClassId class_id = engine.slabs.geometry().SmallClassFor(contents.small_size());
+  RecordHit(engine, locked, class_id, {});
+  return {GetOutcome::kHit,     class_id, contents.flags, item->cas(), contents.small_value,
+          locked.HandOverLock()};
 }
 
 bool Accessor::Inspect(const HashedKey& key, FunctionRef<void(const ItemView&)> on_hit) {

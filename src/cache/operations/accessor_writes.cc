@@ -13,15 +13,34 @@ namespace {
 // memcached's layout decides what is too large, so that the same values fit in both.
 constexpr size_t kMemcachedItemOverhead = 51;
 
+// The StoreOptions of a plain set. Most are constants, so the compiler leaves out of Write what
+// only other stores need.
+struct SetOptions {
+  uint32_t flags;
+  Tick expiry;
+
+  // NOLINTBEGIN(readability-identifier-naming)
+  static constexpr StoreMode mode = StoreMode::kSet;
+  static constexpr ItemMarks marks{};
+  static constexpr bool creates = false;
+  static constexpr bool accepts_older_cas = false;
+  static constexpr bool fills_miss = false;
+  static constexpr bool leaves_unused = false;
+  static constexpr std::optional<uint64_t> expected_cas{};
+  static constexpr std::optional<uint64_t> new_cas{};
+  static constexpr const FlashRecord* flash_record = nullptr;
+  // NOLINTEND(readability-identifier-naming)
+};
+
 ItemShape ShapeOf(const HashedKey& key, uint32_t flags, const ValueSource& value) {
   return {key.text.size(), flags != 0, value.size()};
 }
 
-bool ComparesCas(const StoreOptions& options) {
+bool ComparesCas(const auto& options) {
   return options.expected_cas && options.mode != StoreMode::kAdd;
 }
 
-WriteStatus CheckPrecondition(const StoreOptions& options, const Item* old) {
+WriteStatus CheckPrecondition(const auto& options, const Item* old) {
   if (old == nullptr) {
     const bool needs_item = JoinsValues(options.mode)
                                 ? !options.creates
@@ -39,7 +58,7 @@ WriteStatus CheckPrecondition(const StoreOptions& options, const Item* old) {
   return tolerated ? WriteStatus::kDone : WriteStatus::kCasMismatch;
 }
 
-Contents ContentsFor(const StoreOptions& options, const ValueSource& value, const Item* old) {
+Contents ContentsFor(const auto& options, const ValueSource& value, const Item* old) {
   Contents contents{.value = value,
                     .flags = options.flags,
                     .expiry = options.expiry,
@@ -61,7 +80,7 @@ Contents ContentsFor(const StoreOptions& options, const ValueSource& value, cons
   return contents;
 }
 
-void CountStore(const ThreadContext& thread, const StoreOptions& options, ClassId class_id,
+void CountStore(const ThreadContext& thread, const auto& options, ClassId class_id,
                 WriteStatus status) {
   if (options.fills_miss) return;
   CacheCounter outcome = CacheCounter::kOtherStores;
@@ -74,7 +93,7 @@ void CountStore(const ThreadContext& thread, const StoreOptions& options, ClassI
 }
 
 // Whether the sender of such a store believes any present value to be outdated.
-bool Supersedes(const StoreOptions& options) {
+bool Supersedes(const auto& options) {
   return options.mode == StoreMode::kSet && !options.expected_cas;
 }
 
@@ -111,13 +130,12 @@ OUT_OF_LINE WriteResult Accessor::Store(const HashedKey& key, const StoreOptions
   return StoreAsIs(key, options, value);
 }
 
-// Write with constant options, so that the compiler leaves out what the others would need.
 HOT_PATH WriteResult Accessor::Set(const HashedKey& key, uint32_t flags, Tick expiry,
                                    std::string_view value) {
   if (engine_->config.compresses || !Fits(key.text.size(), flags, value.size())) [[unlikely]] {
     return Store(key, {.flags = flags, .expiry = expiry}, value);
   }
-  return Write(key, {.flags = flags, .expiry = expiry}, value);
+  return Write(key, SetOptions{flags, expiry}, value);
 }
 
 HOT_PATH WriteResult Accessor::StoreAsIs(const HashedKey& key, const StoreOptions& options,
@@ -125,7 +143,8 @@ HOT_PATH WriteResult Accessor::StoreAsIs(const HashedKey& key, const StoreOption
   return Write(key, options, value);
 }
 
-WriteResult Accessor::Write(const HashedKey& key, const StoreOptions& options, ValueSource value) {
+template <typename Options>
+WriteResult Accessor::Write(const HashedKey& key, const Options& options, ValueSource value) {
   const ThreadContext& thread = engine_->thread;
   const auto refuse = [&](WriteStatus status) {
     const ItemShape shape = ShapeOf(key, options.flags, value);

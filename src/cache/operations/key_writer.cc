@@ -6,6 +6,15 @@
 #include "larder/base/inlining.h"
 
 namespace larder {
+namespace {
+
+OUT_OF_LINE std::unique_ptr<LargeItemBuilder> NewLargeBuilder(ThreadEngine& engine,
+                                                              const HashedKey& key) {
+  return std::make_unique<LargeItemBuilder>(engine.thread, engine.allocator, engine.slabs,
+                                            engine.JoinLockFor(key.hash), key);
+}
+
+}  // namespace
 
 void KeyWriter::PrepareFor(uint32_t flags, size_t value_size) {
   if (!engine_.allocator.must_evict() || !engine_.index.SeemsToLack(key_.hash)) return;
@@ -38,7 +47,7 @@ bool KeyWriter::TryWrite(LockedChain& chain, const Contents& contents) {
   return true;
 }
 
-OUT_OF_LINE bool KeyWriter::MakeRoom() {
+bool KeyWriter::MakeRoom() {
   if (must_expand_) return engine_.recoder.Expand(key_);
   if (hopeless_) return false;
   spare_.reset();
@@ -98,8 +107,10 @@ NewItem KeyWriter::Build(const Contents& contents, Item* old) {
   }
 
   if (slabs.IsLarge(shape_)) [[unlikely]] {
+    if (large_builder_ == nullptr) large_builder_ = NewLargeBuilder(engine_, key_);
     // A copy of what it needs, so that the common path can keep `contents` in registers.
-    return TakeLarge({contents.value, contents.join, contents.flash_record, contents.flags}, old);
+    return large_builder_->Take(
+        {contents.value, contents.join, contents.flash_record, contents.flags}, old);
   }
   large_builder_.reset();
 
@@ -119,14 +130,6 @@ NewItem KeyWriter::Build(const Contents& contents, Item* old) {
     CopyBytes(SmallValueOf(*old, contents.flash_record), out);
   }
   return item;
-}
-
-OUT_OF_LINE NewItem KeyWriter::TakeLarge(const Contents& contents, Item* old) {
-  if (large_builder_ == nullptr) {
-    large_builder_ = std::make_unique<LargeItemBuilder>(
-        engine_.thread, engine_.allocator, engine_.slabs, engine_.JoinLockFor(key_.hash), key_);
-  }
-  return large_builder_->Take(contents, old);
 }
 
 void KeyWriter::Describe(LockedChain& chain, Item& item, const Contents& contents) const {

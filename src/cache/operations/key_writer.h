@@ -53,7 +53,6 @@ class KeyWriter {
   bool TryOverwrite(LockedChain& chain, const Contents& contents) const;
   Segment Place(Item& item, const Item* old, const Contents& contents) const;
   NewItem Build(const Contents& contents, Item* old);
-  NewItem TakeLarge(const Contents& contents, Item* old);
   void Describe(LockedChain& chain, Item& item, const Contents& contents) const;
 
   ThreadEngine& engine_;

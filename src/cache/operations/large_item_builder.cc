@@ -3,10 +3,11 @@
 #include <utility>
 
 #include "cache/item/value_filler.h"
+#include "larder/base/inlining.h"
 
 namespace larder {
 
-NewItem LargeItemBuilder::Take(const Contents& contents, Item* old) {
+OUT_OF_LINE NewItem LargeItemBuilder::Take(const Contents& contents, Item* old) {
   if (built_ != nullptr && WasBuiltFor(contents, old)) return std::move(built_);
   wanted_ = contents;
   built_.reset();
@@ -22,7 +23,7 @@ NewItem LargeItemBuilder::Take(const Contents& contents, Item* old) {
   return nullptr;
 }
 
-bool LargeItemBuilder::Build() {
+OUT_OF_LINE bool LargeItemBuilder::Build() {
   if (joins() && !turn_) {
     turn_.emplace(join_lock_);
     return true;  // The key is to be looked at again, now that no other join can change it.

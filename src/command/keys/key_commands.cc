@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "larder/base/inlining.h"
+#include "larder/protocol/plain_replies.h"
 
 namespace larder {
 namespace {
@@ -115,17 +116,19 @@ OUT_OF_LINE void KeyCommands::NoteNeedsOfRest(std::span<const Request> requests,
 }
 
 bool KeyCommands::Get(const Request& request, const HashedKey& key) {
-  const GetResult result = cache_.Get(
-      key, [&request, &out = out_](std::string_view value, uint32_t flags, uint64_t cas) {
-        WriteValue(request, value, flags, cas, out);
-      });
-  const bool hit = result.outcome == FetchOutcome::kHit;
-  if (!hit) [[unlikely]] {
-    if (result.outcome == FetchOutcome::kDeclined) return false;
+  LockedValue found = cache_.Get(key);
+  const bool hit = found.outcome == GetOutcome::kHit;
+  if (hit) [[likely]] {
+    WritePlainHit(request, found.value, found.flags, found.cas, out_);
+    found.lock.Release();
+  } else if (found.outcome == GetOutcome::kMiss) {
     WriteMiss(request, out_);
+  } else {
+    return false;
   }
-  worker_.probe.OnRead(key.text, key.hash, hit, result.value_size);
-  if (observed_) observer_.OnFetch(request, result.class_id, result.value_size);
+  const auto value_size = static_cast<uint32_t>(found.value.size());
+  worker_.probe.OnRead(key.text, key.hash, hit, value_size);
+  if (observed_) observer_.OnFetch(request, found.class_id, value_size);
   return true;
 }
 
@@ -292,12 +295,12 @@ StoreOptions KeyCommands::StoreOptionsFor(const Request& request) const {
 void KeyCommands::ConcludeStore(const Request& request, const HashedKey& key,
                                 const WriteResult& result) {
   const bool stored = result.status == WriteStatus::kDone;
-  WriteOutcome(request, result.status,
-               {.cas = result.cas, .value_size = stored ? result.value_size : request.value_size},
-               0, out_);
-  if (stored) {
+  if (stored) [[likely]] {
+    WriteStored(request, result.value_size, result.cas, out_);
     worker_.probe.OnWrite(key.text, key.hash, result.value_size, TtlOf(result.expiry));
   } else {
+    WriteOutcome(request, result.status, {.cas = result.cas, .value_size = request.value_size}, 0,
+                 out_);
     worker_.probe.OnTouch(key.text, key.hash, TrafficProbe::kKeepTtl);
   }
   if (!observed_) return;

@@ -119,13 +119,29 @@ class Racer {
     const int64_t start = Moment();
     const size_t roll = dice_.Below(16);
     const size_t reads = key < kWatchedKeys ? 7 : 2;
-    KeyCall call = roll == 0 ? Delete() : (roll <= reads ? Get(key) : Store(key));
+    KeyCall call = roll == 0 ? Delete() : (roll <= reads ? Read(key) : Store(key));
     call.start = start;
     call.end = Moment();
     return call;
   }
 
-  KeyCall Get(size_t key) {
+  KeyCall Read(size_t key) {
+    const std::optional<Version> version = dice_.OneIn(3) ? Get(key) : std::nullopt;
+    return {.found = kExactly, .version = version ? *version : Fetch(key)};
+  }
+
+  std::optional<Version> Get(size_t key) {
+    const LockedValue found = accessor_.Get(key_);
+    if (found.outcome == GetOutcome::kDeclined) return std::nullopt;
+    if (found.outcome == GetOutcome::kMiss) return kAbsent;
+    if (key < kWatchedKeys) sightings_[key] = {found.flags, found.cas};
+    const size_t size = found.value.size();
+    EXPECT_TRUE(found.value == Noise(NoiseName(key, found.flags, size), size))
+        << "key " << key << " has a torn or foreign value";
+    return found.flags;
+  }
+
+  Version Fetch(size_t key) {
     Version version = kAbsent;
     Download started;
     FetchOptions options;
@@ -140,7 +156,7 @@ class Racer {
                  NoiseName(key, version, item.value_size), item.value_size};
     });
     if (started.size > 0) Finish(std::exchange(download_, std::move(started)));
-    return {.found = kExactly, .version = version};
+    return version;
   }
 
   // A pinned value is read long after its fetch, as by a slow client.
@@ -167,7 +183,8 @@ class Racer {
     } else if (dice_.OneIn(2)) {
       options.mode = dice_.OneIn(2) ? StoreMode::kAdd : StoreMode::kReplace;
     }
-    const size_t size = dice_.ValueSize(kLargestRaceValue);
+    // Often of one size, so that many values are overwritten where they lie.
+    const size_t size = dice_.OneIn(4) ? 100 : dice_.ValueSize(kLargestRaceValue);
     const WriteStatus status = Send(options, Noise(NoiseName(key, version, size), size));
     const bool plain = options.mode == StoreMode::kSet && !options.expected_cas;
     if (status == WriteStatus::kNoMemory) {

@@ -85,9 +85,10 @@ class ModelRun : public EvictionObserver {
   }
 
   void Step() {
-    static constexpr std::array<Action, 17> kActions = {{
+    static constexpr std::array<Action, 18> kActions = {{
         {3000, &ModelRun::Store},
-        {2500, &ModelRun::Fetch},
+        {2000, &ModelRun::Fetch},
+        {500, &ModelRun::Get},
         {700, &ModelRun::Delete},
         {700, &ModelRun::Adjust},
         {300, &ModelRun::StartUpload},
@@ -252,7 +253,11 @@ class ModelRun : public EvictionObserver {
 
   void CheckStore(const std::string& key, const StoreOptions& options, const std::string& value,
                   ValueSource source) {
-    const WriteResult result = anywhere_.Store(cache_.accessor().Hash(key), options, source);
+    CheckStore(key, options, value, anywhere_.Store(cache_.accessor().Hash(key), options, source));
+  }
+
+  void CheckStore(const std::string& key, const StoreOptions& options, const std::string& value,
+                  const WriteResult& result) {
     if (Refused(result)) {
       model_.FailStore(key, options);
     } else {
@@ -273,9 +278,12 @@ class ModelRun : public EvictionObserver {
   void StoreMany() {
     const size_t first = dice_.Below(kKeys);
     const std::string value = Text(first, dice_.Below(dice_.OneIn(4) ? 3000 : 100));
-    const StoreOptions options{.expiry = AnyExpiry()};
+    const StoreOptions options{.flags = AnyFlags(), .expiry = AnyExpiry()};
+    Accessor& accessor = cache_.accessor();
     for (size_t i = 0; i < 200; ++i) {
-      CheckStore(KeyNumber((first + i) % kKeys), options, value, std::string_view{value});
+      const std::string key = KeyNumber((first + i) % kKeys);
+      CheckStore(key, options, value,
+                 accessor.Set(accessor.Hash(key), options.flags, options.expiry, value));
     }
   }
 
@@ -332,6 +340,18 @@ class ModelRun : public EvictionObserver {
     EXPECT_EQ(won, options.may_win && !item->marks.win_sent &&
                        (item->marks.stale || judged < options.recache_before));
     item->marks.win_sent |= won;
+  }
+
+  void Get() {
+    const std::string key = AnyKey();
+    const LockedValue found = cache_.accessor().Get(cache_.accessor().Hash(key));
+    const ModelItem* const item = model_.Find(key);
+    ASSERT_EQ(found.outcome == GetOutcome::kMiss, item == nullptr) << "key " << key;
+    if (found.outcome != GetOutcome::kHit) return;
+    EXPECT_TRUE(found.value == item->value) << "key " << key << " has a wrong value";
+    EXPECT_EQ(found.flags, item->flags);
+    EXPECT_EQ(found.cas, item->cas);
+    EXPECT_FALSE(item->marks.stale || item->marks.win_sent) << "only Fetch can tell of these";
   }
 
   void EndDownload() {

@@ -64,6 +64,7 @@ TEST(EvictionTest, ARewriteMakesAnOriginalUnlessTheClientWasToldToRecache) {
 TEST(EvictionTest, EveryKindOfUseKeepsAnItem) {
   const std::vector<std::pair<std::string, std::function<void(TestCache&)>>> uses = {
       {"get", [](TestCache& cache) { cache.Get("key"); }},
+      {"plain get", [](TestCache& cache) { cache.accessor().Get(cache.accessor().Hash("key")); }},
       {"touch", [](TestCache& cache) { cache.Get("key", {.new_expiry = kNever}); }},
       {"incr", [](TestCache& cache) { cache.Adjust("key"); }},
       {"append", [](TestCache& cache) { cache.Set("key", "1", {.mode = StoreMode::kAppend}); }},
