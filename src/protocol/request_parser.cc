@@ -21,15 +21,15 @@ bool EndsBatch(const Request& request) {
   return request.command >= Command::kTextLine || request.value_follows || request.closes;
 }
 
-// Null if there is none. Most lines are short; for the rest of a long one the C library is faster.
+// Null if there is none. Most lines are short; for a long one the C library is faster.
 const char* FindNewline(std::string_view input) {
-  constexpr size_t kShortLine = 65;
-  const char* const near_end = input.data() + std::min(input.size(), kShortLine);
-  const char* const newline = FindNearby(input.data(), near_end, '\n');
-  if (newline != near_end) [[likely]]
-    return newline;
-  return static_cast<const char*>(
-      std::memchr(near_end, '\n', static_cast<size_t>(input.end() - near_end)));
+  constexpr size_t kShortLine = 64;
+  if (input.size() >= kShortLine) [[likely]] {
+    const size_t length = FindInFirst<kShortLine>(input.data(), '\n');
+    if (length < kShortLine) [[likely]]
+      return input.data() + length;
+  }
+  return static_cast<const char*>(std::memchr(input.data(), '\n', input.size()));
 }
 
 // Looks only for the last space in each stretch of a key's greatest length.
@@ -198,7 +198,8 @@ size_t RequestParser::AddKeys(Line line, const Retrieval& retrieval, RequestBatc
     request.plain = !retrieval.ttl;
     request.wants_value = true;
     request.wants_cas = retrieval.wants_cas;
-    if (retrieval.ttl) request.ttl = *retrieval.ttl;
+    if (retrieval.ttl) [[unlikely]]
+      request.ttl = *retrieval.ttl;
     if (keys.done()) {
       request.ends_reply = true;
       return line.bytes.size();

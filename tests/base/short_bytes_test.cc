@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -50,6 +52,14 @@ TEST(ShortBytesTest, SeesADifferenceInAnyByteOrInTheSize) {
       other[at] = ' ';
       EXPECT_FALSE(EqualShort(ViewOf(bytes), ViewOf(other))) << size << " " << at;
     }
+  }
+}
+
+TEST(ShortBytesTest, FindInFirstLooksAtJustSoManyBytes) {
+  for (size_t position = 0; position < 80; ++position) {
+    std::string bytes(position, 'a');
+    bytes.resize(80, '\n');
+    EXPECT_EQ(FindInFirst<64>(bytes.data(), '\n'), std::min<size_t>(position, 64));
   }
 }
 

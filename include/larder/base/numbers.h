@@ -28,14 +28,15 @@ inline constexpr size_t kMaxDecimalDigits = 20;
 struct LeadingDigits {
   // `end` may be std::unreachable_sentinel, if something else is known to follow the digits.
   LeadingDigits(const char* begin, auto end) {
-    const char* next = begin;
-    for (; next != end; ++next) {
-      const uint64_t digit = static_cast<unsigned char>(*next) - uint64_t{'0'};
-      if (digit > 9) break;
-      value = value * 10 + digit;
+    if (begin == end || DigitOf(*begin) > 9) return;
+    value = DigitOf(*begin);
+    for (count = 1; begin + count != end && DigitOf(begin[count]) <= 9; ++count) {
+      value = value * 10 + DigitOf(begin[count]);
     }
-    count = static_cast<size_t>(next - begin);
   }
+
+  // Above 9 for any other byte.
+  static uint64_t DigitOf(char byte) { return static_cast<unsigned char>(byte) - uint64_t{'0'}; }
 
   // Whether there are any, and too few to overflow a T. If not, `value` means nothing.
   template <std::integral T>

@@ -97,17 +97,35 @@ inline const char* FindNearby(const char* begin, const char* end, char wanted) {
   return begin;
 }
 
+// The position of the first `wanted` among kSize bytes, or kSize.
+template <size_t kSize>
+size_t FindInFirst(const char* bytes, char wanted) {
+#if defined(__SSE2__)
+  using short_bytes_internal::kBlock;
+  static_assert(kSize % kBlock == 0);
+#pragma GCC unroll 4
+  for (size_t at = 0; at < kSize; at += kBlock) {
+    const unsigned matches = short_bytes_internal::MatchesInBlock(bytes + at, wanted);
+    if (matches != 0) return at + short_bytes_internal::LowestBit(matches);
+  }
+  return kSize;
+#else
+  return static_cast<size_t>(FindNearby(bytes, bytes + kSize, wanted) - bytes);
+#endif
+}
+
 // Returns the end of the copy.
 inline char* CopyShort(std::string_view bytes, char* out) {
   using short_bytes_internal::CopyEnds;
   using short_bytes_internal::kBlock;
   const char* const in = bytes.data();
   const size_t size = bytes.size();
-  if (size >= kBlock) {
-    const size_t last = size - kBlock;
+  if (size >= kBlock) [[likely]] {
     std::memcpy(out, in, kBlock);
-    for (size_t at = kBlock; at < last; at += kBlock) std::memcpy(out + at, in + at, kBlock);
-    std::memcpy(out + last, in + last, kBlock);
+    std::memcpy(out + size - kBlock, in + size - kBlock, kBlock);
+    for (size_t end = 2 * kBlock; end < size; end += kBlock) {
+      std::memcpy(out + end - kBlock, in + end - kBlock, kBlock);
+    }
   } else if (size >= sizeof(uint64_t)) {
     CopyEnds<uint64_t>(out, in, size);
   } else if (size >= sizeof(uint32_t)) {
@@ -126,13 +144,16 @@ inline bool EqualShort(std::string_view left, std::string_view right) {
   using short_bytes_internal::SameEnds;
   const size_t size = left.size();
   if (size != right.size()) return false;
-  if (size >= kBlock) {
+  if (size >= kBlock) [[likely]] {
     const size_t last = size - kBlock;
-    for (size_t at = kBlock; at < last; at += kBlock) {
-      if (!SameBlock(left.data() + at, right.data() + at)) return false;
+    if (!SameBlock(left.data(), right.data()) ||
+        !SameBlock(left.data() + last, right.data() + last)) {
+      return false;
     }
-    return SameBlock(left.data(), right.data()) &&
-           SameBlock(left.data() + last, right.data() + last);
+    for (size_t end = 2 * kBlock; end < size; end += kBlock) {
+      if (!SameBlock(left.data() + end - kBlock, right.data() + end - kBlock)) return false;
+    }
+    return true;
   }
   if (size >= sizeof(uint64_t)) return SameEnds<uint64_t>(left.data(), right.data(), size);
   if (size >= sizeof(uint32_t)) return SameEnds<uint32_t>(left.data(), right.data(), size);

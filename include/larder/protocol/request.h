@@ -69,21 +69,22 @@ class ReplyFlags {
   std::string_view letters() const { return {letters_.data(), size_}; }
 
  private:
-  uint8_t size_ = 0;
+  uint16_t size_ = 0;  // A byte would leave a hole in Request, which then takes longer to clear.
   std::array<char, kLetters.size()> letters_{};
 };
 
 // Its views point into the input, or into its batch. Times are as clients give them.
 struct Request {
   Command command = Command::kNoop;
-  Dialect dialect = Dialect::kText;
-  StoreMode mode = StoreMode::kSet;
-  uint8_t opcode = 0;
 
   // Most requests are plain, and the server has less to decide for them. A plain fetch changes
   // nothing and is told at most the key, value, flags and CAS value. A plain store is an
   // unconditional `set` of the value, flags and TTL.
   bool plain = false;
+
+  Dialect dialect = Dialect::kText;
+  StoreMode mode = StoreMode::kSet;
+  uint8_t opcode = 0;
 
   bool quiet = false;  // What this hides depends on dialect and command.
   bool wants_value = false;
