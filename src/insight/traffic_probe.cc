@@ -16,6 +16,12 @@ HOT_PATH void TrafficProbe::RecordLatency(LatencyKind kind, Nanoseconds duration
   models.latencies[static_cast<size_t>(kind)].Add(duration, requests * batch_weight_, batch_start_);
 }
 
+void TrafficProbe::Sample(Access access, std::string_view key, uint64_t hash, size_t value_size,
+                          int64_t ttl) {
+  if (key_pacer_.overdue()) Count(key, hash, value_size);
+  if (IsSimulated(hash)) Simulate(access, key, hash, value_size, ttl);
+}
+
 HOT_PATH void TrafficProbe::Count(std::string_view key, uint64_t hash, size_t value_size) {
   const Nanoseconds now = insight_.clock_.Elapsed();
   const uint32_t weight = key_pacer_.Rearm(now);

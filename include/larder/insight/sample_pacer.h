@@ -14,6 +14,8 @@ class SamplePacer {
  public:
   // Counts an event. After true, call Rearm() before the next.
   bool Due() { return --countdown_ == 0; }
+  // Whether Rearm() has yet to be called.
+  bool overdue() const { return countdown_ == 0; }
 
   // Returns how many events the one that is due stands for.
   uint32_t Rearm(Nanoseconds now);

@@ -75,11 +75,11 @@ class TrafficProbe {
   enum class Access : uint8_t { kHit, kMiss, kWrite, kDelete, kTouch };
 
   void Observe(Access access, std::string_view key, uint64_t hash, size_t value_size, int64_t ttl) {
-    if (key_pacer_.Due()) [[unlikely]]
-      Count(key, hash, value_size);
-    if (IsSimulated(hash)) [[unlikely]]
-      Simulate(access, key, hash, value_size, ttl);
+    if (key_pacer_.Due() || IsSimulated(hash)) [[unlikely]]
+      Sample(access, key, hash, value_size, ttl);
   }
+  void Sample(Access access, std::string_view key, uint64_t hash, size_t value_size, int64_t ttl);
+
   bool IsSimulated(uint64_t hash) const { return static_cast<uint32_t>(hash) <= last_ticket_; }
 
   // Takes a sample of the requests, in which a key appears as often as it is used.
