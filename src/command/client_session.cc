@@ -47,8 +47,8 @@ OUT_OF_LINE void RecordLatency(TrafficProbe& probe, std::span<const Request> req
   std::array<size_t, static_cast<size_t>(LatencyKind::kCount)> counts{};
   for (auto first = requests.begin(); first != requests.end();) {
     // Plain requests of one command are of one kind, and tend to come in runs.
-    const auto is_alike = [&](const Request& next) {
-      return next.plain && next.command == first->command;
+    const auto is_alike = [command = first->command](const Request& next) {
+      return next.command == command && next.plain;
     };
     const auto end =
         first->plain ? std::find_if_not(first + 1, requests.end(), is_alike) : first + 1;

@@ -121,7 +121,9 @@ void MiniCache::SetStamp(MiniItem& item, bool enters) {
 
 void MiniCache::CountHit(MiniItem& item) {
   if (item.hits == 0) {
-    if (item.segment() == Segment::kHot) policy_.OnFirstReadInHot(Age(item), item.bytes());
+    if (item.segment() == Segment::kHot && policy_.IsLateInHot(Age(item))) {
+      policy_.OnLateReadInHot(item.bytes());
+    }
     if (has_evicted() && EvictionPolicy::IsCorrelatedRead(item.segment(), Age(item))) return;
   }
   if (item.hits < kMaxMiniHits) ++item.hits;

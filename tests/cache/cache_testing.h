@@ -188,11 +188,19 @@ class TestCache {
     }
   }
 
+  // As the server prepares a key.
+  UpcomingKey Prefetched(std::string_view text) {
+    UpcomingKey key{{text}};
+    accessor_.PrefetchBuckets({&key, 1});
+    accessor_.PrefetchItems({&key, 1});
+    return key;
+  }
+
   WriteResult Store(std::string_view key, ValueSource value, const StoreOptions& options = {}) {
-    return accessor_.Store(accessor_.Hash(key), options, value);
+    return accessor_.Store(Prefetched(key), options, value);
   }
   WriteStatus Set(std::string_view key, std::string_view value) {
-    return accessor_.Set(accessor_.Hash(key), 0, kNever, value).status;
+    return accessor_.Set(Prefetched(key), 0, kNever, value).status;
   }
   WriteStatus Set(std::string_view key, std::string_view value, const StoreOptions& options) {
     return Store(key, value, options).status;

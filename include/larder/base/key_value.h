@@ -5,6 +5,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <string_view>
 
 namespace larder {
 
@@ -28,6 +29,13 @@ enum class WriteStatus : uint8_t {
   kTooLarge,
   kNoMemory,
   kOnFlash,  // Nothing has happened yet, since the present value is needed. Never a reply.
+};
+
+// All that a plain fetch is told of an item.
+struct PlainValue {
+  std::string_view value;  // Never null, even if it is empty.
+  uint64_t cas = 0;
+  uint32_t flags = 0;
 };
 
 }  // namespace larder

@@ -63,7 +63,9 @@ class HeldLock {
   explicit HeldLock(SpinLock& lock) NO_THREAD_SAFETY_ANALYSIS : lock_(&lock) { lock.Lock(); }
   HeldLock(HeldLock&& other) noexcept : lock_(std::exchange(other.lock_, nullptr)) {}
   HeldLock& operator=(HeldLock&&) = delete;
-  ~HeldLock() { Release(); }
+  ~HeldLock() NO_THREAD_SAFETY_ANALYSIS {
+    if (lock_ != nullptr) lock_->Unlock();
+  }
 
   void Release() NO_THREAD_SAFETY_ANALYSIS {
     if (lock_ != nullptr) std::exchange(lock_, nullptr)->Unlock();

@@ -54,7 +54,7 @@ class Accessor {
   // These let the memory accesses of a batch overlap: call the first, which also hashes the keys,
   // then the second for each few of them, shortly before their operations.
   void PrefetchBuckets(std::span<UpcomingKey> keys) const;
-  void PrefetchItems(std::span<const UpcomingKey> keys) const;
+  void PrefetchItems(std::span<UpcomingKey> keys) const;
 
   // Shows the item as it was before the fetch, and whether the caller won the right to recache.
   // A compressed value of up to kMaxSmallItemSize bytes is shown expanded, and with no lock held.
@@ -79,7 +79,10 @@ class Accessor {
   // sender believes to be outdated.
   WriteResult Store(const HashedKey& key, const StoreOptions& options, ValueSource value);
   // The same for the commonest store, which has no other options.
-  WriteResult Set(const HashedKey& key, uint32_t flags, Tick expiry, std::string_view value);
+  WriteResult Set(const HashedKey& key, uint32_t flags, Tick expiry, std::string_view value) {
+    return SeemsPresent(key.glance) ? Overwrite(key, flags, expiry, value)
+                                    : SetAnew(key, flags, expiry, value);
+  }
 
   // Whether an item is within the size limit. If not, RefuseTooLarge takes the place of Store.
   bool Fits(size_t key_size, uint32_t flags, size_t value_size) const;
@@ -118,6 +121,10 @@ class Accessor {
 
   WriteResult CompressAndStore(const HashedKey& key, const StoreOptions& options,
                                ValueSource value);
+  bool SurelyStoresAsIs(const HashedKey& key, std::string_view value) const;
+  // Each is right for any key. The first is faster for one that is present.
+  WriteResult Overwrite(const HashedKey& key, uint32_t flags, Tick expiry, std::string_view value);
+  WriteResult SetAnew(const HashedKey& key, uint32_t flags, Tick expiry, std::string_view value);
   WriteResult StoreAsIs(const HashedKey& key, const StoreOptions& options, ValueSource value);
   template <typename Options>
   WriteResult Write(const HashedKey& key, const Options& options, ValueSource value);

@@ -99,13 +99,18 @@ class EvictionPolicy {
   void OnMiss(uint64_t hash, Tick now);
   void OnEvicted(uint64_t hash, Segment from, size_t bytes) { evictions_.Offer(hash, from, bytes); }
   void OnRewriteInCold(ItemKind kind, double age);
-  void OnFirstReadInHot(double age, size_t bytes);
+  // For the first read of an item in hot, if IsLateInHot.
+  void OnLateReadInHot(size_t bytes);
+  bool IsLateInHot(double age) const { return age >= hot_life_ * kLateShareOfLife; }
 
   double hot_life() const { return hot_life_; }
   double cold_share() const { return cold_share_; }  // Of what cold and warm hold together.
 
  private:
   static constexpr double kCorrelatedReadAge = 0.008;
+
+  // An original that is first read this close to the end of its life has nearly been lost.
+  static constexpr double kLateShareOfLife = 0.9;
 
   // Being small no longer helps at this age, or at a size that has gone out of use. So dead small
   // items cannot keep large ones out.

@@ -18,13 +18,20 @@ namespace larder {
 class Bucket;
 struct FlashRecord;
 
+// What a look at the index without its lock has found. It may be wrong, and only saves steps.
+// The values below kInOverflow are the slots of the key's first bucket.
+enum class Glance : uint8_t { kInOverflow = 253, kAbsent, kNone };
+
+inline bool SeemsPresent(Glance glance) { return glance <= Glance::kInOverflow; }
+
 // A key of 1 to kMaxKeySize bytes, with the hash that Accessor::Hash gave it.
 struct HashedKey {
   std::string_view text;
   uint64_t hash = 0;
+  Glance glance = Glance::kNone;
 };
 
-// A key that an operation is about to use. Prefetching fills in its hash and its bucket.
+// A key that an operation is about to use. Prefetching fills in its hash, bucket and glance.
 struct UpcomingKey : HashedKey {
   bool will_store = false;
   const Bucket* bucket = nullptr;
@@ -50,12 +57,9 @@ enum class GetOutcome : uint8_t { kHit, kMiss, kDeclined };
 
 // After a hit it holds the key's lock, which keeps the value in place. So be brief, and do not call
 // the cache while it lives.
-struct LockedValue {
+struct LockedValue : PlainValue {
   GetOutcome outcome = GetOutcome::kMiss;
   ClassId class_id = kNoClass;
-  uint32_t flags = 0;
-  uint64_t cas = 0;
-  std::string_view value;
   HeldLock lock;
 };
 

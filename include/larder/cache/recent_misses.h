@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "larder/base/prefetch.h"
 #include "larder/base/relaxed.h"
 #include "larder/cache/timeline.h"
 
@@ -28,7 +29,7 @@ class RecentMisses {
     return ((Period(now) - found + 1) & kPeriodMask) <= kPeriodsToRemember + 1;
   }
 
-  void Prefetch(uint64_t hash) const { __builtin_prefetch(&entries_[SlotOf(hash)]); }
+  void Prefetch(uint64_t hash) const { larder::Prefetch(&entries_[SlotOf(hash)]); }
 
  private:
   // The low byte of an entry is the time of the miss. Threads may disagree on it by one period.

@@ -6,9 +6,12 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <string_view>
 
 #include "larder/base/copy_bytes.h"
+#include "larder/base/inlining.h"
+#include "larder/base/key_value.h"
 #include "larder/base/numbers.h"
 #include "larder/base/output_queue.h"
 #include "larder/base/short_bytes.h"
@@ -30,8 +33,9 @@ inline constexpr size_t kLongestReplyFrame =
 
 inline char* WriteText(char* out, std::string_view text) { return CopyBytes(text, out); }
 
+// `cas` is a reference, so that it is loaded only for the few requests that want it.
 inline char* WriteTextHitHead(char* out, const Request& request, uint32_t flags,
-                              uint32_t value_size, uint64_t cas) {
+                              uint32_t value_size, const uint64_t& cas) {
   out = CopyShort(request.key, WriteText(out, "VALUE "));
   out = WriteDecimal(WriteText(out, " "), flags);
   out = WriteDecimal(WriteText(out, " "), value_size);
@@ -43,17 +47,20 @@ inline char* WriteTextValueEnd(char* out, const Request& request) {
   return request.ends_reply ? WriteText(out, kLastValueEnd) : WriteText(out, kLineEnd);
 }
 
+OUT_OF_LINE inline void WriteMetaOrBinaryHit(const Request& request, const PlainValue& item,
+                                             OutputQueue& out) {
+  const auto size = static_cast<uint32_t>(item.value.size());
+  WriteHit(request, {.cas = item.cas, .flags = item.flags, .value_size = size}, item.value, out);
+}
+
 // WriteHit, for a plain fetch of an item that has no marks.
-inline void WritePlainHit(const Request& request, std::string_view value, uint32_t flags,
-                          uint64_t cas, OutputQueue& out) {
-  const auto size = static_cast<uint32_t>(value.size());
-  if (request.dialect != Dialect::kText) {
-    return WriteHit(request, {.cas = cas, .flags = flags, .value_size = size}, value, out);
-  }
-  char* const head_end =
-      WriteTextHitHead(out.Reserve(kLongestReplyFrame + size), request, flags, size, cas);
-  out.Commit(WriteTextValueEnd(head_end + size, request));
-  CopyBytes(value, head_end);
+inline void WritePlainHit(const Request& request, const PlainValue& item, OutputQueue& out) {
+  if (request.dialect != Dialect::kText) return WriteMetaOrBinaryHit(request, item, out);
+  char* const start = out.Reserve(kLongestReplyFrame + item.value.size());
+  char* const head_end = WriteTextHitHead(start, request, item.flags,
+                                          static_cast<uint32_t>(item.value.size()), item.cas);
+  out.Commit(WriteTextValueEnd(head_end + item.value.size(), request));
+  std::memcpy(head_end, item.value.data(), item.value.size());
 }
 
 // WriteOutcome, for a store that is done.

@@ -1,6 +1,6 @@
 #include "cache/core/locked_bin.h"
 
-#include "larder/base/inlining.h"
+#include "larder/base/prefetch.h"
 
 namespace larder {
 
@@ -19,7 +19,8 @@ void LockedBin::Admit(Item& item, Segment segment) {
   lru_.PushNewest(item, segment, segments_.NextStamp(segment, lru_.Weight(item)));
   segments_.slabs_.NoteExpiry(item);
   // One in, one out, while the lock is held and the lists are at hand anyway.
-  if (HotIsTooLarge()) Demote(Segment::kHot);
+  if (HotIsTooLarge()) [[unlikely]]
+    Demote(Segment::kHot);
 }
 
 void LockedBin::Readmit(Item& item, Segment segment) {
@@ -90,12 +91,12 @@ bool LockedBin::ExceedsAge(Segment segment, double factor) const {
   return factor > 0 && idle_seconds(segment) > factor * idle_seconds(Segment::kCold);
 }
 
-OUT_OF_LINE bool LockedBin::Demote(Segment segment) {
+bool LockedBin::Demote(Segment segment) {
   Item* const item = lru_.oldest(segment);
   if (item == nullptr) return false;
   if (!GiveSecondChance(*item)) Move(*item, Segment::kCold);
   // The next demotion writes to this one.
-  if (const Item* next = lru_.oldest(segment)) __builtin_prefetch(lru_.Newer(*next));
+  if (const Item* next = lru_.oldest(segment)) Prefetch(lru_.Newer(*next));
   return true;
 }
 

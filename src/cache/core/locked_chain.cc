@@ -77,21 +77,6 @@ void LockedChain::Substitute(Item& old, Item& copy) {
   Enlist(copy, segment);
 }
 
-char* LockedChain::ReplaceInPlace(uint32_t flags, const ItemShape& shape, ClassId class_id) {
-  Item& item = *item_;
-  if (!item.plain_and_small()) return nullptr;
-  if (const ItemShape old_shape = item.shape(); old_shape.size() != shape.size()) {
-    if (slabs().ClassFor(old_shape) != class_id) return nullptr;
-    thread().CountBytes(class_id, static_cast<int64_t>(shape.size() - old_shape.size()));
-    store_.shared_.sizes.Add(old_shape.size(), -1);
-    store_.shared_.sizes.Add(shape.size(), 1);
-  }
-  thread().Count(class_id, CacheCounter::kReplaced);
-  thread().Count(class_id, CacheCounter::kArrived);
-  item.ResizeSmall(flags, shape.value_size);
-  return reinterpret_cast<char*>(&item) + shape.prefix_size();
-}
-
 void LockedChain::Remove(Item& item, Departure departure) {
   Unlink(item, departure);
   Discard(item);
@@ -116,20 +101,6 @@ void LockedChain::Unlink(Item& item, Departure departure) {
   chain_.Erase(TakeSlotOf(item));
   if (&item == item_) item_ = nullptr;
   CountDeparture(item, departure);
-}
-
-void LockedKey::ChangeExpiry(Item& item, Tick expiry) {
-  const bool sooner = expiry < item.expiry();
-  item.set_expiry(expiry);
-  const Segment home = store_.segments_.Home(expiry, Segment::kHot);
-  const Segment segment = item.segment();
-  const bool must_move =
-      home != segment && (IsSetApart(home) || IsSetApart(segment)) && !item.on_flash();
-  if (!sooner && !must_move) return;
-
-  LockedBin bin(store_.segments_, slabs().BinOf(item));
-  slabs().NoteExpiry(item);
-  if (must_move) bin.Move(item, home);
 }
 
 void LockedChain::Relink(const Item& item, const Item& copy) {

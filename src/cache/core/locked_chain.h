@@ -25,19 +25,15 @@ class LockedChain : public LockedKey {
 
   // Dead items that are met count under `reclaims` too, if that is given.
   LockedChain(ItemStore& store, uint64_t hash, std::optional<CacheCounter> reclaims = std::nullopt)
-      : LockedChain(store, HashedKey{{}, hash}, Scope::kChain, reclaims) {}
+      : LockedKey(store, hash), reclaims_(reclaims) {
+    DropAnyDead(Scope::kChain);
+  }
 
   // As above, and looks the key up.
   LockedChain(ItemStore& store, const HashedKey& key, Scope scope = Scope::kChain,
               std::optional<CacheCounter> reclaims = std::nullopt)
       : LockedKey(store, key), reclaims_(reclaims) {
-    if (chain_.generation() == generation_ && !ItemMayBeDead()) [[likely]]
-      return;
-    // Through a copy, so that this object's address is never taken and it can live in registers.
-    LockedChain copy(*this);
-    copy.DropDead(scope);
-    item_ = copy.item_;
-    found_dead_ = copy.found_dead_;
+    DropAnyDead(scope);
   }
 
   // Why the key's item was removed just now, if it was.
@@ -63,10 +59,6 @@ class LockedChain : public LockedKey {
   // To clients and counters it is the same item.
   void Substitute(Item& old, Item& copy);
 
-  // If the key's item is plain, small and of this class, gives it the flags and shape, counts it as
-  // replaced, and returns where its new value belongs. Otherwise null.
-  char* ReplaceInPlace(uint32_t flags, const ItemShape& shape, ClassId class_id);
-
   void Remove(Item& item, Departure departure);
   // Evicts an item. If it is just a chunk of `bin`, returns that as if newly allocated, which
   // spares a full cache a round trip through the free list. Otherwise null.
@@ -77,14 +69,18 @@ class LockedChain : public LockedKey {
   // Points the index at a copy of `item`.
   void Relink(const Item& item, const Item& copy);
 
-  // The CAS value for an item that changes: the one asked for, or a new one.
-  uint64_t ChooseCas(std::optional<uint64_t> wanted) {
-    return store_.shared_.cas.Choose(stripe_, wanted);
-  }
-
  private:
   LockedChain(const LockedChain& other) : LockedKey(other), reclaims_(other.reclaims_) {}
 
+  void DropAnyDead(Scope scope) {
+    if (chain_.generation() == generation_ && !ItemMayBeDead()) [[likely]]
+      return;
+    // Through a copy, so that this object's address is never taken and it can live in registers.
+    LockedChain copy(*this);
+    copy.DropDead(scope);
+    item_ = copy.item_;
+    found_dead_ = copy.found_dead_;
+  }
   bool ItemMayBeDead() const {
     return item_ != nullptr && (item_->ExpiredAt(thread().now()) || item_->on_flash());
   }

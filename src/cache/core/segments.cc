@@ -63,13 +63,14 @@ void Segments::RecordUse(Item& item) {
     item.set_hits(hits + 1);
   }
   if (!item.fetched()) item.set_fetched(true);
-  if (item.last_access() != thread_.now()) item.set_last_access(thread_.now());
+  if (const Tick now = thread_.now(); item.last_access() != now) item.set_last_access(now);
 }
 
-OUT_OF_LINE void Segments::RecordFirstHit(Item& item) {
+void Segments::RecordFirstHit(Item& item) {
   const double age = InFills(RoughAge(item));
   if (item.segment() == Segment::kHot) {
-    policy_.OnFirstReadInHot(age, item.shape().size());
+    if (policy_.IsLateInHot(age)) [[unlikely]]
+      policy_.OnLateReadInHot(item.shape().size());
   } else if (EvictionPolicy::IsCorrelatedRead(item.segment(), age) &&
              slabs_.pages().available() == 0) {
     return;

@@ -106,7 +106,7 @@ class Slabs {
 
   // For an item that is not compressed.
   ItemView View(Item& item) {
-    const Item::Contents contents = item.contents();
+    Item::Contents contents = item.contents();
     const bool large = item.large();
     const size_t value_size =
         contents.ordinary ? contents.small_value.size() : item.original_size();

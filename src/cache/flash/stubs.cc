@@ -2,6 +2,7 @@
 
 #include "cache/core/locked_chain.h"
 #include "larder/base/copy_bytes.h"
+#include "larder/base/prefetch.h"
 
 namespace larder {
 namespace {
@@ -90,7 +91,7 @@ bool Stubs::RemoveOldest(Bin& bin, Which which) {
     hash = index_.Hash(stub->key());
     if (const Item* next = bin.lru.Newer(*stub)) {
       index_.PrefetchBucket(index_.Hash(next->key()));
-      __builtin_prefetch(bin.lru.Newer(*next));
+      Prefetch(bin.lru.Newer(*next));
     }
   }
   thread_.AddWork(1);

@@ -42,25 +42,12 @@ class alignas(kCacheLineSize) Bucket {
     if (change != 0) Store(head_[1], word ^ change << 4 * slot);
   }
 
-  // A bit for each used slot that has this tag.
+  // A bit for each used slot that has this tag. The second is for a reader without the lock.
   unsigned SlotsTagged(uint8_t wanted) const {
-    const uint64_t second = Load(head_[1]);
-#if defined(__SSE2__)
-    const __m128i tags =
-        _mm_set_epi64x(static_cast<int64_t>(second), static_cast<int64_t>(Load(head_[0])));
-    const __m128i equal = _mm_cmpeq_epi8(tags, _mm_set1_epi8(static_cast<char>(wanted)));
-    const auto slots = static_cast<unsigned>(_mm_movemask_epi8(equal));
-#elif defined(__aarch64__)
-    const uint8x16_t tags = vcombine_u8(vcreate_u8(Load(head_[0])), vcreate_u8(second));
-    const uint8x16_t equal = vceqq_u8(tags, vdupq_n_u8(wanted));
-    // NEON has no movemask, so each lane keeps a bit of its own and each half's lanes are added up.
-    const uint8x16_t bits = vandq_u8(equal, vreinterpretq_u8_u64(vdupq_n_u64(0x8040201008040201)));
-    const unsigned slots = vaddv_u8(vget_low_u8(bits)) | vaddv_u8(vget_high_u8(bits)) << 8;
-#else
-    unsigned slots = 0;
-    for (unsigned slot = 0; slot < kSlots; ++slot) slots |= (tag(slot) == wanted ? 1U : 0U) << slot;
-#endif
-    return slots & ((1U << (second >> 56)) - 1);
+    return Match(head_[0], head_[1], wanted) & kFirstSlots[size()];
+  }
+  unsigned GuessSlotsTagged(uint8_t wanted) const {
+    return Match(Load(head_[0]), Load(head_[1]), wanted) & kFirstSlots[size()];
   }
 
   // The index of the next bucket of the chain in its table, or zero.
@@ -74,6 +61,30 @@ class alignas(kCacheLineSize) Bucket {
  private:
   static constexpr unsigned kSizeByte = 15;
   static constexpr uint64_t kTopOfFirstLink = 0xF'0000;
+  static constexpr std::array<unsigned, kSlots + 1> kFirstSlots = {
+      0x0, 0x1, 0x3, 0x7, 0xF, 0x1F, 0x3F, 0x7F, 0xFF, 0x1FF, 0x3FF};
+
+  // A bit for each byte of the head that is `wanted`.
+  static unsigned Match(uint64_t first, uint64_t second, uint8_t wanted) {
+#if defined(__SSE2__)
+    const __m128i tags = _mm_set_epi64x(static_cast<int64_t>(second), static_cast<int64_t>(first));
+    const __m128i equal = _mm_cmpeq_epi8(tags, _mm_set1_epi8(static_cast<char>(wanted)));
+    const auto slots = static_cast<unsigned>(_mm_movemask_epi8(equal));
+#elif defined(__aarch64__)
+    const uint8x16_t tags = vcombine_u8(vcreate_u8(first), vcreate_u8(second));
+    const uint8x16_t equal = vceqq_u8(tags, vdupq_n_u8(wanted));
+    // NEON has no movemask, so each lane keeps a bit of its own and each half's lanes are added up.
+    const uint8x16_t bits = vandq_u8(equal, vreinterpretq_u8_u64(vdupq_n_u64(0x8040201008040201)));
+    const unsigned slots = vaddv_u8(vget_low_u8(bits)) | vaddv_u8(vget_high_u8(bits)) << 8;
+#else
+    unsigned slots = 0;
+    for (unsigned slot = 0; slot < kSlots; ++slot) {
+      if (static_cast<uint8_t>((slot < 8 ? first : second) >> slot % 8 * 8) == wanted)
+        slots |= 1U << slot;
+    }
+#endif
+    return slots;
+  }
 
   // Counted from the least significant of the first word.
   uint8_t& Byte(unsigned index) const {

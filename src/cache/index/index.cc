@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "cache/item/item.h"
+#include "larder/base/prefetch.h"
 
 namespace larder {
 namespace {
@@ -38,41 +39,36 @@ std::optional<uint64_t> Index::NextChain(uint64_t hash) const {
   return next == 0 ? std::nullopt : std::optional(next);
 }
 
-void Index::PrefetchMatchInOverflow(uint64_t hash) const {
+bool Index::PrefetchMatchInOverflow(uint64_t hash) const {
   const Chain chain = Locate(hash);
-  if (const Bucket* second = chain.After(chain.first())) PrefetchMatch(*second, hash);
-}
-
-bool Index::PrefetchMatch(const Bucket& bucket, uint64_t hash) const {
-  const unsigned tagged = bucket.SlotsTagged(static_cast<uint8_t>(hash));
-  for (unsigned slots = tagged; slots != 0; slots &= slots - 1) {
-    const Link link = bucket.link(static_cast<unsigned>(std::countr_zero(slots)));
-    if (link == kNoLink) continue;  // Read without the lock, the bucket may be in any state.
-    // The item's size is not known yet. Most items end within these lines.
-    const char* const item = &arena_.At<char>(link);
-    __builtin_prefetch(item);
-    __builtin_prefetch(item + kCacheLineSize);
-    __builtin_prefetch(item + 2 * kCacheLineSize);
-    __builtin_prefetch(item + 2 * kCacheLineSize + kItemHeaderSize);
-  }
-  return tagged != 0;
-}
-
-bool Index::SeemsToLack(uint64_t hash) const {
-  const Chain chain = Locate(hash);
-  const auto tag = static_cast<uint8_t>(hash);
-  if (chain.first().SlotsTagged(tag) != 0) return false;
-  // No further: without the lock, links may lead in circles.
   const Bucket* const second = chain.After(chain.first());
-  return second == nullptr || (second->SlotsTagged(tag) == 0 && second->overflow() == 0);
+  // No further: without the lock, links may lead in circles.
+  return second != nullptr && (PrefetchMatch(*second, hash) || second->overflow() != 0);
+}
+
+std::optional<unsigned> Index::PrefetchMatch(const Bucket& bucket, uint64_t hash) const {
+  unsigned slots = bucket.GuessSlotsTagged(static_cast<uint8_t>(hash));
+  if (slots == 0) return std::nullopt;
+  const auto first = static_cast<unsigned>(std::countr_zero(slots));
+  PrefetchItem(bucket.link(first));
+  while ((slots &= slots - 1) != 0) [[unlikely]] {
+      PrefetchItem(bucket.link(static_cast<unsigned>(std::countr_zero(slots))));
+    }
+  return first;
+}
+
+void Index::PrefetchItem(Link link) const {
+  const void* const item = arena_.ToPrefetch(link);  // Without the lock it may be any link.
+  PrefetchItemKey(item);
+  PrefetchRestOfItem(item);
 }
 
 void Index::PrefetchAllKeys(const Chain& chain) const {
   const Bucket& bucket = chain.first();
   for (unsigned slot = 0, size = bucket.size(); slot < size; ++slot) {
-    if (const Link link = bucket.link(slot)) PrefetchItemKey(&arena_.At<Item>(link));
+    PrefetchItemKey(arena_.ToPrefetch(bucket.link(slot)));
   }
-  __builtin_prefetch(chain.After(bucket));
+  Prefetch(chain.After(bucket));
 }
 
 bool Index::StartGrowth() {

@@ -20,6 +20,7 @@
 #include "cache/index/key_hasher.h"
 #include "cache/item/arena.h"
 #include "larder/base/mutex.h"
+#include "larder/base/prefetch.h"
 
 namespace larder {
 
@@ -58,21 +59,19 @@ class Index {
 
   const Bucket& PrefetchBucket(uint64_t hash) const {
     const Bucket& bucket = Locate(hash).first();
-    __builtin_prefetch(&bucket);
-    __builtin_prefetch(&stripes_[StripeOf(hash)], /*for writing*/ 1);
+    Prefetch(&bucket);
+    PrefetchForWriting(&stripes_[StripeOf(hash)]);
     return bucket;
   }
   // For a hash whose bucket was prefetched a while ago.
   void PrefetchOverflow(uint64_t hash) const {
     const Chain chain = Locate(hash);
-    if (const Bucket* second = chain.After(chain.first())) __builtin_prefetch(second);
+    if (const Bucket* second = chain.After(chain.first())) Prefetch(second);
   }
-  // Prefetches the items of a bucket that may have this hash, and returns whether there are any.
-  bool PrefetchMatch(const Bucket& bucket, uint64_t hash) const;
-  // The same for the hash's first overflow bucket.
-  void PrefetchMatchInOverflow(uint64_t hash) const;
-  // A guess, made without the lock, that no key has this hash.
-  bool SeemsToLack(uint64_t hash) const;
+  // Prefetches the items of a bucket that may have this hash, and returns the first's slot.
+  std::optional<unsigned> PrefetchMatch(const Bucket& bucket, uint64_t hash) const;
+  // The same for the hash's first overflow bucket. False if the chain has no such item.
+  bool PrefetchMatchInOverflow(uint64_t hash) const;
   void PrefetchAllKeys(const Chain& chain) const;
 
   // Each does nothing during a resizing. The first fails if there is no address space for it.
@@ -108,6 +107,7 @@ class Index {
     const auto bits = static_cast<int>(progress >> kBitsShift);
     return hash >> (64 - bits) < (progress & kCursorMask) ? bits + 1 : bits;
   }
+  void PrefetchItem(Link link) const;
   void SettleOn(int bits);
   void Grow(size_t chains) REQUIRES(resize_mutex_);
   bool Shrink(size_t chains) REQUIRES(resize_mutex_);

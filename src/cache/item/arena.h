@@ -31,6 +31,12 @@ class Arena {
   T* AtOrNull(Link link) const {
     return link == kNoLink ? nullptr : &At<T>(link);
   }
+  // Like At, for any link. The result may be no valid address.
+  const void* ToPrefetch(Link link) const {
+    const uintptr_t start = reinterpret_cast<uintptr_t>(start_);
+    // NOLINTNEXTLINE(performance-no-int-to-ptr)
+    return reinterpret_cast<const void*>(start + (link - 1) * Geometry::kChunkAlignment);
+  }
   Link LinkTo(const void* chunk) const { return Offset(chunk) / Geometry::kChunkAlignment + 1; }
 
   PageId PageOf(const void* chunk) const {

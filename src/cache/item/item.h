@@ -21,7 +21,9 @@
 #include <string_view>
 
 #include "cache/item/chunk.h"
+#include "larder/base/mutex.h"
 #include "larder/base/numbers.h"
+#include "larder/base/prefetch.h"
 #include "larder/base/relaxed.h"
 #include "larder/base/short_bytes.h"
 #include "larder/cache/item_view.h"
@@ -249,7 +251,7 @@ template <typename Visit>
 void ForEachValuePart(const Arena& arena, Item& item, const Visit& visit) {
   visit(item.first_value_part());
   if (!item.large()) return;
-  __builtin_prefetch(arena.AtOrNull<Piece>(item.large_part().last_piece_hint));
+  Prefetch(arena.AtOrNull<Piece>(item.large_part().last_piece_hint));
   for (Link link = item.large_part().first_piece; link != kNoLink;) {
     auto& piece = arena.At<Piece>(link);
     link = piece.next();
@@ -259,8 +261,14 @@ void ForEachValuePart(const Arena& arena, Item& item, const Visit& visit) {
 
 // Asks for the cache lines that hold the header and a short key.
 inline void PrefetchItemKey(const void* item) {
-  __builtin_prefetch(item);
-  __builtin_prefetch(static_cast<const char*>(item) + 63);
+  Prefetch(item);
+  Prefetch(static_cast<const char*>(item) + kCacheLineSize);
+}
+
+// And for those that follow. Most items end within them.
+inline void PrefetchRestOfItem(const void* item) {
+  Prefetch(static_cast<const char*>(item) + 2 * kCacheLineSize);
+  Prefetch(static_cast<const char*>(item) + 2 * kCacheLineSize + kItemHeaderSize);
 }
 
 }  // namespace larder

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "larder/base/mapping.h"
+#include "larder/base/prefetch.h"
 #include "larder/base/relaxed.h"
 
 namespace larder {
@@ -32,7 +33,7 @@ class EvictionHistory {
     return ((differences - kLowBits) & ~differences & kLowBits << 15) != 0;  // Is any lane zero?
   }
 
-  void Prefetch(uint64_t hash) const { __builtin_prefetch(&WordFor(hash)); }
+  void Prefetch(uint64_t hash) const { larder::Prefetch(&WordFor(hash)); }
 
   // Makes room for about this many keys, and returns whether its size has changed. Resizing
   // forgets, so small changes are ignored.

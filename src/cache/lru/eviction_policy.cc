@@ -21,9 +21,6 @@ constexpr double kFarGain = 0.5;
 // So that a few very large items cannot throw the shares about.
 constexpr double kLargestSizeCounted = 1.0 / 512;
 
-// An original that is first read this close to the end of its life has nearly been lost.
-constexpr double kLateShareOfLife = 0.9;
-
 // Refills of a kind that is often rewritten are taken for originals. A few still go to cold, to
 // show whether that is still so.
 constexpr uint64_t kKeysPerTrial = 32;
@@ -78,8 +75,8 @@ void EvictionPolicy::OnRewriteInCold(ItemKind kind, double age) {
   if (age >= kDuplicateRefillAge) rewritten_.CountRewrite(kind);
 }
 
-void EvictionPolicy::OnFirstReadInHot(double age, size_t bytes) {
-  if (age < hot_life_ * kLateShareOfLife || hot_life_ == kLongestHotLife) return;
+OUT_OF_LINE void EvictionPolicy::OnLateReadInHot(size_t bytes) {
+  if (hot_life_ == kLongestHotLife) return;
   const double size = static_cast<double>(bytes) / capacity_;
   Favour(Segment::kHot, kNearGain * std::min(size, kLargestSizeCounted));
 }

@@ -2,8 +2,6 @@
 
 #include "larder/cache/accessor.h"
 
-#include <array>
-
 #include "cache/core/locked_bin.h"
 #include "cache/core/locked_chain.h"
 #include "cache/engine/thread_engine.h"
@@ -33,6 +31,13 @@ void RecordHit(ThreadEngine& engine, LockedKey& locked, ClassId class_id,
   if (options.new_expiry) locked.ChangeExpiry(item, *options.new_expiry);
 }
 
+HOT_PATH OUT_OF_LINE void GlanceAtOverflow(const Index& index, std::span<UpcomingKey> keys) {
+  for (UpcomingKey& key : keys) {
+    if (key.glance != Glance::kNone) continue;
+    key.glance = index.PrefetchMatchInOverflow(key.hash) ? Glance::kInOverflow : Glance::kAbsent;
+  }
+}
+
 }  // namespace
 
 Accessor::Accessor(Cache& cache)
@@ -55,19 +60,22 @@ HOT_PATH void Accessor::PrefetchBuckets(std::span<UpcomingKey> keys) const {
   }
 }
 
-HOT_PATH void Accessor::PrefetchItems(std::span<const UpcomingKey> keys) const {
+HOT_PATH void Accessor::PrefetchItems(std::span<UpcomingKey> keys) const {
   const Index& index = engine_->index;
-  // The hashes of keys that may lie in an overflow bucket, which has to arrive first.
-  std::array<uint64_t, 16> unfinished;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-  size_t count = 0;
-  for (const UpcomingKey& key : keys) {
-    if (index.PrefetchMatch(*key.bucket, key.hash) || key.bucket->overflow() == 0) [[likely]]
-      continue;
-    index.PrefetchOverflow(key.hash);
-    if (count < unfinished.size()) unfinished[count++] = key.hash;
+  bool any_may_overflow = false;
+  for (UpcomingKey& key : keys) {
+    if (std::optional<unsigned> slot = index.PrefetchMatch(*key.bucket, key.hash)) [[likely]] {
+      key.glance = static_cast<Glance>(*slot);
+    } else if (key.bucket->overflow() == 0) {
+      key.glance = Glance::kAbsent;
+    } else {
+      key.glance = Glance::kNone;
+      index.PrefetchOverflow(key.hash);
+      any_may_overflow = true;
+    }
   }
-  for (const uint64_t hash : std::span(unfinished).first(count))
-    index.PrefetchMatchInOverflow(hash);
+  // Last, since the overflow buckets have to arrive first.
+  if (any_may_overflow) GlanceAtOverflow(index, keys);
 }
 
 OUT_OF_LINE bool Accessor::FetchAndExpand(const HashedKey& key, const FetchOptions& options,
@@ -143,14 +151,16 @@ HOT_PATH LockedValue Accessor::Get(const HashedKey& key) {
   if (!locked.has_live_item()) [[unlikely]] {
     locked.Unlock();
     OnMiss(key, /*found_dead=*/item != nullptr, /*touches=*/false);
-    return {GetOutcome::kMiss};
+    return {{}, GetOutcome::kMiss};
   }
-  const Item::Contents contents = item->contents();
+  Item::Contents contents = item->contents();
   if (!contents.ordinary) [[unlikely]]
-    return {GetOutcome::kDeclined};
+    return {{}, GetOutcome::kDeclined};
   const ClassId class_id = engine.slabs.geometry().SmallClassFor(contents.small_size());
   RecordHit(engine, locked, class_id, {});
-  return {GetOutcome::kHit,     class_id, contents.flags, item->cas(), contents.small_value,
+  return {{contents.small_value, item->cas(), contents.flags},
+          GetOutcome::kHit,
+          class_id,
           locked.HandOverLock()};
 }
 

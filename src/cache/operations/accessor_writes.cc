@@ -130,11 +130,39 @@ OUT_OF_LINE WriteResult Accessor::Store(const HashedKey& key, const StoreOptions
   return StoreAsIs(key, options, value);
 }
 
-HOT_PATH WriteResult Accessor::Set(const HashedKey& key, uint32_t flags, Tick expiry,
-                                   std::string_view value) {
-  if (engine_->config.compresses || !Fits(key.text.size(), flags, value.size())) [[unlikely]] {
-    return Store(key, {.flags = flags, .expiry = expiry}, value);
+bool Accessor::SurelyStoresAsIs(const HashedKey& key, std::string_view value) const {
+  constexpr size_t kMostOverhead = kMemcachedItemOverhead + sizeof(uint64_t) + sizeof(uint32_t);
+  const CacheConfig& config = engine_->config;
+  return !config.compresses &&
+         kMostOverhead + key.text.size() + value.size() <= config.max_item_size;
+}
+
+// SetAnew would overwrite too, but only after it has got ready to make room.
+HOT_PATH OUT_OF_LINE WriteResult Accessor::Overwrite(const HashedKey& key, uint32_t flags,
+                                                     Tick expiry, std::string_view value) {
+  if (!SurelyStoresAsIs(key, value)) [[unlikely]]
+    return SetAnew(key, flags, expiry, value);
+  ThreadEngine& engine = *engine_;
+  const SetOptions options{flags, expiry};
+  LockedKey locked(engine.store, key);
+  const ClassId class_id = locked.has_live_item() && expiry > engine.thread.now()
+                               ? TryOverwrite(engine, locked, ContentsFor(options, value, nullptr))
+                               : kNoClass;
+  if (class_id == kNoClass) {
+    locked.Unlock();
+    return SetAnew(key, flags, expiry, value);
   }
+  CountStore(engine.thread, options, class_id, WriteStatus::kDone);
+  return {.class_id = class_id,
+          .value_size = static_cast<uint32_t>(value.size()),
+          .expiry = expiry,
+          .cas = locked.item()->cas()};
+}
+
+HOT_PATH OUT_OF_LINE WriteResult Accessor::SetAnew(const HashedKey& key, uint32_t flags,
+                                                   Tick expiry, std::string_view value) {
+  if (!SurelyStoresAsIs(key, value)) [[unlikely]]
+    return Store(key, {.flags = flags, .expiry = expiry}, value);
   return Write(key, SetOptions{flags, expiry}, value);
 }
 
@@ -166,7 +194,7 @@ WriteResult Accessor::Write(const HashedKey& key, const Options& options, ValueS
       if (status == WriteStatus::kAlreadyExists) old->MarkInUse();
       return refuse(status);
     }
-    const Contents contents = ContentsFor(options, value, old);
+    Contents contents = ContentsFor(options, value, old);
     if (contents.join != Contents::Join::kNone &&
         !Fits(key.text.size(), contents.flags, value.size() + old->original_size())) {
       return refuse(WriteStatus::kAlreadyExists);

@@ -3,6 +3,8 @@
 #include <utility>
 #include <vector>
 
+#include "larder/base/prefetch.h"
+
 namespace larder {
 namespace {
 
@@ -24,7 +26,7 @@ bool ForEachByAge(const Slabs& slabs, Segment segment, uint32_t newest_stamp,
     for (Item*& cursor : cursors) {
       while (cursor != nullptr && ((newest_stamp - cursor->stamp()) & kStampMask) >= age) {
         Item& item = *std::exchange(cursor, slabs.arena().AtOrNull<Item>(cursor->next()));
-        __builtin_prefetch(cursor);
+        Prefetch(cursor);
         if (!visit(item)) return false;
       }
     }

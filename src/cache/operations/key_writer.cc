@@ -14,10 +14,33 @@ OUT_OF_LINE std::unique_ptr<LargeItemBuilder> NewLargeBuilder(ThreadEngine& engi
                                             engine.JoinLockFor(key.hash), key);
 }
 
+void Describe(const ThreadEngine& engine, LockedKey& locked, Item& item, const Contents& contents) {
+  item.set_cas(locked.ChooseCas(contents.cas));
+  item.ResetMarks(contents.marks);
+  item.set_last_access(engine.thread.now());
+}
+
 }  // namespace
 
+ClassId TryOverwrite(ThreadEngine& engine, LockedKey& locked, const Contents& contents) {
+  Item& item = *locked.item();
+  const ItemShape shape{item.key().size(), contents.flags != 0, contents.value.size()};
+  if (!engine.config.tuning.segmented || contents.value.compressed || engine.slabs.IsLarge(shape)) {
+    return kNoClass;
+  }
+  const ClassId class_id = engine.slabs.ClassFor(shape);
+  char* const value = locked.ReplaceInPlace(contents.flags, shape, class_id);
+  if (value == nullptr) return kNoClass;
+  engine.segments.Renew(item, contents.expiry);
+  if (contents.shows_use) item.MarkInUse();
+  Describe(engine, locked, item, contents);
+  locked.ChangeExpiry(item, contents.expiry);
+  CopyBytes(contents.value.bytes, value);
+  return class_id;
+}
+
 void KeyWriter::PrepareFor(uint32_t flags, size_t value_size) {
-  if (!engine_.allocator.must_evict() || !engine_.index.SeemsToLack(key_.hash)) return;
+  if (key_.glance != Glance::kAbsent || !engine_.allocator.must_evict()) return;
   if (engine_.slabs.IsLarge({key_.text.size(), flags != 0, value_size})) return;
   spare_ = engine_.allocator.AllocateItem(key_, flags, value_size, Effort::kMakeRoom);
 }
@@ -31,7 +54,7 @@ bool KeyWriter::TryWrite(LockedChain& chain, const Contents& contents) {
   class_id_ = engine_.slabs.ClassFor(shape_);
   must_expand_ = joins && old->compressed() && !old->on_flash();
   if (must_expand_) return false;
-  if (old != nullptr && !joins && TryOverwrite(chain, contents)) return true;
+  if (old != nullptr && !joins && TryOverwrite(engine_, chain, contents) != kNoClass) return true;
 
   const IncomingValue* const incoming = contents.value.incoming;
   hopeless_ = !chain.CanPut() || (incoming != nullptr && incoming->failed());
@@ -40,7 +63,7 @@ bool KeyWriter::TryWrite(LockedChain& chain, const Contents& contents) {
   if (item == nullptr) return false;
 
   if (contents.value.compressed) item->MarkCompressed();
-  Describe(chain, *item, contents);
+  Describe(engine_, chain, *item, contents);
   item->set_expiry(contents.expiry);
   const Segment segment = engine_.segments.Home(contents.expiry, Place(*item, old, contents));
   chain.Put(*item.release(), segment);
@@ -66,24 +89,6 @@ WriteResult KeyWriter::ResultFor(const Item& item) const {
 WriteResult KeyWriter::NoMemory() const {
   engine_.thread.Count(class_id_, CacheCounter::kNoMemory);
   return {WriteStatus::kNoMemory};
-}
-
-// Small values are read under the key's lock, so one can be replaced where it lies. That spares the
-// allocator, and mostly the lists too.
-bool KeyWriter::TryOverwrite(LockedChain& chain, const Contents& contents) const {
-  if (contents.value.compressed || engine_.slabs.IsLarge(shape_) ||
-      !engine_.config.tuning.segmented) {
-    return false;
-  }
-  char* const value = chain.ReplaceInPlace(contents.flags, shape_, class_id_);
-  if (value == nullptr) return false;
-  CopyBytes(contents.value.bytes, value);
-  Item& item = *chain.item();
-  engine_.segments.Renew(item, contents.expiry);
-  if (contents.shows_use) item.MarkInUse();
-  Describe(chain, item, contents);
-  chain.ChangeExpiry(item, contents.expiry);
-  return true;
 }
 
 // Gives a new item its hits, and returns the segment that it deserves.
@@ -130,12 +135,6 @@ NewItem KeyWriter::Build(const Contents& contents, Item* old) {
     CopyBytes(SmallValueOf(*old, contents.flash_record), out);
   }
   return item;
-}
-
-void KeyWriter::Describe(LockedChain& chain, Item& item, const Contents& contents) const {
-  item.set_cas(chain.ChooseCas(contents.cas));
-  item.ResetMarks(contents.marks);
-  item.set_last_access(engine_.thread.now());
 }
 
 }  // namespace larder

@@ -13,6 +13,11 @@
 
 namespace larder {
 
+// Small values are read under the key's lock, so one can be replaced where it lies. That spares the
+// allocator, and mostly the lists too. The key must have a live item, and `contents` joins nothing.
+// Returns the item's class, or kNoClass if the contents need another chunk.
+ClassId TryOverwrite(ThreadEngine& engine, LockedKey& locked, const Contents& contents);
+
 // Gives a key new contents. Room cannot be made under the key's lock, so every writer loops:
 //
 //   KeyWriter writer(engine, key);
@@ -31,7 +36,8 @@ class KeyWriter {
   KeyWriter& operator=(const KeyWriter&) = delete;
   ~KeyWriter() { engine_.store.HelpIndexIfItLags(); }
 
-  // Call it first, if a missing key is sure to be written. In a full cache it saves a round.
+  // Call it first, if a missing key is sure to be written. In a full cache it saves a round for a
+  // key that seemed absent.
   void PrepareFor(uint32_t flags, size_t value_size);
 
   // On success, chain.item() is the result.
@@ -50,10 +56,8 @@ class KeyWriter {
   size_t value_size() const { return shape_.value_size; }
 
  private:
-  bool TryOverwrite(LockedChain& chain, const Contents& contents) const;
   Segment Place(Item& item, const Item* old, const Contents& contents) const;
   NewItem Build(const Contents& contents, Item* old);
-  void Describe(LockedChain& chain, Item& item, const Contents& contents) const;
 
   ThreadEngine& engine_;
   const HashedKey& key_;

@@ -5,6 +5,7 @@
 #include "cache/core/locked_bin.h"
 #include "cache/core/locked_chain.h"
 #include "larder/base/inlining.h"
+#include "larder/base/prefetch.h"
 
 namespace larder {
 namespace {
@@ -114,6 +115,8 @@ void Evictor::PrefetchSuccessors(Bin& bin, const Item& item) {
   const uint64_t hash = shared_.index.Hash(second->key());
   after_next_ = {second, hash, &shared_.index.PrefetchBucket(hash)};
   shared_.history.Prefetch(hash);
+  Prefetch(&shared_.slabs.pages()[shared_.slabs.arena().PageOf(second)]);
+  PrefetchRestOfItem(second);  // Its chunk is about to take a new value.
 }
 
 Chunk* Evictor::Evict(Item& item, uint64_t hash, size_t bytes, const Bin* reuse_in) {

@@ -5,6 +5,7 @@
 
 #include "cache/core/locked_chain.h"
 #include "larder/base/inlining.h"
+#include "larder/base/prefetch.h"
 
 namespace larder {
 namespace {
@@ -58,8 +59,8 @@ class PageDrain {
   void PrefetchSurroundings(const Chunk& chunk) const {
     if (!chunk.listed()) return;
     index_.PrefetchBucket(index_.Hash(static_cast<const Item&>(chunk).key()));
-    __builtin_prefetch(arena_.AtOrNull<Item>(chunk.next()));
-    __builtin_prefetch(arena_.AtOrNull<Item>(chunk.previous()));
+    Prefetch(arena_.AtOrNull<Item>(chunk.next()));
+    Prefetch(arena_.AtOrNull<Item>(chunk.previous()));
   }
 
   MoveObstacle Move(const Resident& resident) {

@@ -7,6 +7,7 @@
 
 #include "cache/core/locked_chain.h"
 #include "larder/base/inlining.h"
+#include "larder/base/prefetch.h"
 
 namespace larder {
 namespace {
@@ -34,7 +35,7 @@ size_t Sweeper::FindExpired(Bin& bin, Range& range, std::vector<Suspect>& suspec
   size_t items = 0;
   Tick earliest = kNever;
   for (uint32_t index = range.first_chunk; index < page.carved_chunks; ++index) {
-    __builtin_prefetch(&bin.chunks.ChunkAt(id, index + 2 * kSweepPrefetchDistance));
+    Prefetch(&bin.chunks.ChunkAt(id, index + 2 * kSweepPrefetchDistance));
     Chunk& chunk = bin.chunks.ChunkAt(id, index);
     if (!chunk.listed()) continue;
     if (items == range.most_items || suspects.size() == range.most_suspects) {

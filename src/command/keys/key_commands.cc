@@ -62,17 +62,11 @@ HOT_PATH size_t KeyCommands::Run(std::span<const Request> requests, uint64_t wor
   auto next_key = keys.begin();
   for (const Request& request : requests) SetUpcoming(*next_key++, request);
   cache_.PrefetchBuckets(keys);
-  std::span<const UpcomingKey> not_prefetched = keys;
-  const auto prefetch_step = [&] {
-    const size_t count = std::min(kPrefetchStep, not_prefetched.size());
-    if (count > 0) cache_.PrefetchItems(not_prefetched.first(count));
-    not_prefetched = not_prefetched.subspan(count);
-  };
-  prefetch_step();
+  std::span not_prefetched = PrefetchStep(keys);
 
   size_t done = 0;
   for (const Request& request : requests) {
-    if (done % kPrefetchStep == 0) prefetch_step();
+    if (done % kPrefetchStep == 0) not_prefetched = PrefetchStep(not_prefetched);
     const HashedKey& key = keys[done++];
     if (IsPlainGet(request) && Get(request, key)) continue;
     if (IsPlainSet(request)) {
@@ -84,6 +78,12 @@ HOT_PATH size_t KeyCommands::Run(std::span<const Request> requests, uint64_t wor
     if (cache_.work() >= work_limit) break;
   }
   return done;
+}
+
+std::span<UpcomingKey> KeyCommands::PrefetchStep(std::span<UpcomingKey> keys) const {
+  const size_t count = std::min(kPrefetchStep, keys.size());
+  if (count > 0) cache_.PrefetchItems(keys.first(count));
+  return keys.subspan(count);
 }
 
 OUT_OF_LINE HOT_PATH bool KeyCommands::RunOther(const Request& request, const HashedKey& key) {
@@ -110,26 +110,31 @@ OUT_OF_LINE HOT_PATH bool KeyCommands::RunOther(const Request& request, const Ha
 }
 
 OUT_OF_LINE void KeyCommands::NoteNeedsOfRest(std::span<const Request> requests,
-                                              std::span<const UpcomingKey> not_prefetched) {
+                                              std::span<UpcomingKey> not_prefetched) {
   cache_.PrefetchItems(not_prefetched);
   worker_.flash->NoteNeeds(requests);
 }
 
 bool KeyCommands::Get(const Request& request, const HashedKey& key) {
-  LockedValue found = cache_.Get(key);
-  const bool hit = found.outcome == GetOutcome::kHit;
-  if (hit) [[likely]] {
-    WritePlainHit(request, found.value, found.flags, found.cas, out_);
-    found.lock.Release();
-  } else if (found.outcome == GetOutcome::kMiss) {
-    WriteMiss(request, out_);
+  ClassId class_id = kNoClass;
+  uint32_t value_size = 0;
+  if (const LockedValue found = cache_.Get(key); found.outcome == GetOutcome::kHit) [[likely]] {
+    WritePlainHit(request, found, out_);
+    class_id = found.class_id;
+    value_size = static_cast<uint32_t>(found.value.size());
   } else {
-    return false;
+    if (found.outcome == GetOutcome::kMiss) AnswerMiss(request, key);
+    return found.outcome == GetOutcome::kMiss;
   }
-  const auto value_size = static_cast<uint32_t>(found.value.size());
-  worker_.probe.OnRead(key.text, key.hash, hit, value_size);
-  if (observed_) observer_.OnFetch(request, found.class_id, value_size);
+  worker_.probe.OnRead(key.text, key.hash, /*hit=*/true, value_size);
+  if (observed_) observer_.OnFetch(request, class_id, value_size);
   return true;
+}
+
+void KeyCommands::AnswerMiss(const Request& request, const HashedKey& key) {
+  WriteMiss(request, out_);
+  worker_.probe.OnRead(key.text, key.hash, /*hit=*/false, 0);
+  if (observed_) observer_.OnFetch(request, kNoClass, 0);
 }
 
 void KeyCommands::Set(const Request& request, const HashedKey& key) {

@@ -34,12 +34,14 @@ class KeyCommands {
   void RefuseTooLarge(const Request& request);
 
  private:
+  // Prefetches the items of the first few keys, and returns the others.
+  std::span<UpcomingKey> PrefetchStep(std::span<UpcomingKey> keys) const;
   // Has the values that these requests need read from flash.
-  void NoteNeedsOfRest(std::span<const Request> requests,
-                       std::span<const UpcomingKey> not_prefetched);
+  void NoteNeedsOfRest(std::span<const Request> requests, std::span<UpcomingKey> not_prefetched);
 
   // For plain requests. Get returns false if the item is such that it takes a Fetch.
   bool Get(const Request& request, const HashedKey& key);
+  void AnswerMiss(const Request& request, const HashedKey& key);
   void Set(const Request& request, const HashedKey& key);
 
   // The others that run a request return false if it has to wait for flash.

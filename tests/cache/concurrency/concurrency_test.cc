@@ -89,10 +89,9 @@ class Racer {
       if (step > steps / 2 && dice_.OneIn(steps)) Flush();
       const size_t key = dice_.Below(dice_.OneIn(2) ? kWatchedKeys : kRaceKeys);
       const std::string text = std::to_string(key);
-      key_ = accessor_.Hash(text);
-      UpcomingKey upcoming{key_, /*will_store=*/true};
-      accessor_.PrefetchBuckets({&upcoming, 1});
-      accessor_.PrefetchItems({&upcoming, 1});
+      key_ = {{text}, /*will_store=*/true};
+      accessor_.PrefetchBuckets({&key_, 1});
+      accessor_.PrefetchItems({&key_, 1});
       const KeyCall call = Call(key);
       if (key < kWatchedKeys) histories_[key].push_back(call);
     }
@@ -206,6 +205,9 @@ class Racer {
   }
 
   WriteStatus Send(const StoreOptions& options, std::string_view value) {
+    if (options.mode == StoreMode::kSet && !options.expected_cas && dice_.OneIn(2)) {
+      return accessor_.Set(key_, options.flags, options.expiry, value).status;
+    }
     if (value.size() <= kMaxSmallItemSize || dice_.OneIn(4)) {
       return accessor_.Store(key_, options, value).status;
     }
@@ -286,7 +288,7 @@ class Racer {
   WaitingAccessor anywhere_;
   Dice dice_;
   Version last_version_;
-  HashedKey key_;
+  UpcomingKey key_;
   std::array<Sighting, kWatchedKeys> sightings_;
   Download download_;
   std::optional<uint64_t> cursor_;

@@ -21,6 +21,7 @@ TEST(IndexTest, ABucketFindsEachTagInEachUsedSlotAndNowhereElse) {
       const unsigned size = Bucket::kSlots - tag % 3;
       bucket.set_size(size);
       ASSERT_EQ(bucket.SlotsTagged(tag), slots % (1U << size)) << "tag " << tag;
+      ASSERT_EQ(bucket.GuessSlotsTagged(tag), bucket.SlotsTagged(tag));
     }
   }
 }

@@ -121,6 +121,12 @@ class ModelRun : public EvictionObserver {
     return key;
   }
   std::string AnyKey() { return KeyNumber(dice_.Below(dice_.OneIn(2) ? 48 : kKeys)); }
+  // A glance may be out of date, and must not change any result.
+  HashedKey WithAnyGlance(const std::string& text) {
+    HashedKey key = cache_.Prefetched(text);
+    if (dice_.OneIn(2)) key.glance = static_cast<Glance>(dice_.Below(16) - 3);
+    return key;
+  }
   uint32_t AnyFlags() { return dice_.OneIn(2) ? 0 : dice_.Below(size_t{1} << 32); }
   ItemMarks AnyMarks() { return {dice_.OneIn(8), dice_.OneIn(8), dice_.OneIn(8)}; }
 
@@ -253,7 +259,7 @@ class ModelRun : public EvictionObserver {
 
   void CheckStore(const std::string& key, const StoreOptions& options, const std::string& value,
                   ValueSource source) {
-    CheckStore(key, options, value, anywhere_.Store(cache_.accessor().Hash(key), options, source));
+    CheckStore(key, options, value, anywhere_.Store(WithAnyGlance(key), options, source));
   }
 
   void CheckStore(const std::string& key, const StoreOptions& options, const std::string& value,
@@ -279,11 +285,10 @@ class ModelRun : public EvictionObserver {
     const size_t first = dice_.Below(kKeys);
     const std::string value = Text(first, dice_.Below(dice_.OneIn(4) ? 3000 : 100));
     const StoreOptions options{.flags = AnyFlags(), .expiry = AnyExpiry()};
-    Accessor& accessor = cache_.accessor();
     for (size_t i = 0; i < 200; ++i) {
       const std::string key = KeyNumber((first + i) % kKeys);
       CheckStore(key, options, value,
-                 accessor.Set(accessor.Hash(key), options.flags, options.expiry, value));
+                 cache_.accessor().Set(WithAnyGlance(key), options.flags, options.expiry, value));
     }
   }
 
@@ -344,7 +349,7 @@ class ModelRun : public EvictionObserver {
 
   void Get() {
     const std::string key = AnyKey();
-    const LockedValue found = cache_.accessor().Get(cache_.accessor().Hash(key));
+    const LockedValue found = cache_.accessor().Get(WithAnyGlance(key));
     const ModelItem* const item = model_.Find(key);
     ASSERT_EQ(found.outcome == GetOutcome::kMiss, item == nullptr) << "key " << key;
     if (found.outcome != GetOutcome::kHit) return;

@@ -157,5 +157,21 @@ TEST(CacheOperationsTest, AResetClearsCountersButNotWhatIsHeld) {
   EXPECT_TRUE(PassesAudit(cache));
 }
 
+TEST(OperationsTest, AGlanceTellsPresentKeysFromMostAbsentOnes) {
+  constexpr size_t kKeys = 5000;
+  TestCache cache({.hash_power = 12});  // So that many lie in overflow buckets.
+  cache.Fill("present", kKeys, 1);
+  size_t in_overflow = 0;
+  size_t mistaken = 0;
+  for (size_t i = 0; i < kKeys; ++i) {
+    const Glance glance = cache.Prefetched(KeyName("present", i)).glance;
+    ASSERT_TRUE(SeemsPresent(glance)) << i;
+    if (glance == Glance::kInOverflow) ++in_overflow;
+    if (cache.Prefetched(KeyName("absent", i)).glance != Glance::kAbsent) ++mistaken;
+  }
+  EXPECT_GT(in_overflow, 0);
+  EXPECT_LT(mistaken, kKeys / 10);
+}
+
 }  // namespace
 }  // namespace larder
