@@ -49,11 +49,10 @@ void Run(benchmark::State& state, Operation operation, size_t megabytes) {
     }
     for (const HashedKey& key : batch) {
       if (operation == Operation::kSet) {
-        accessor.Store(key, {}, value);
+        accessor.Set(key, 0, kNever, value);
       } else {
-        accessor.Get(key, [](std::string_view found, uint32_t /*flags*/, uint64_t /*cas*/) {
-          benchmark::DoNotOptimize(found.back());
-        });
+        const LockedValue found = accessor.Get(key);
+        if (found.outcome == GetOutcome::kHit) benchmark::DoNotOptimize(found.value.back());
       }
     }
   }
