@@ -33,7 +33,7 @@ class Arena {
   }
   // Like At, for any link. The result may be no valid address.
   const void* ToPrefetch(Link link) const {
-    const uintptr_t start = reinterpret_cast<uintptr_t>(start_);
+    const auto start = reinterpret_cast<uintptr_t>(start_);
     // NOLINTNEXTLINE(performance-no-int-to-ptr)
     return reinterpret_cast<const void*>(start + (link - 1) * Geometry::kChunkAlignment);
   }

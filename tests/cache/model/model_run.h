@@ -122,8 +122,8 @@ class ModelRun : public EvictionObserver {
   }
   std::string AnyKey() { return KeyNumber(dice_.Below(dice_.OneIn(2) ? 48 : kKeys)); }
   // A glance may be out of date, and must not change any result.
-  HashedKey WithAnyGlance(const std::string& text) {
-    HashedKey key = cache_.Prefetched(text);
+  UpcomingKey WithAnyGlance(const std::string& text) {
+    UpcomingKey key = cache_.Prefetched(text);
     if (dice_.OneIn(2)) key.glance = static_cast<Glance>(dice_.Below(16) - 3);
     return key;
   }
