@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <new>
+#include <utility>
 
 namespace larder {
 namespace {
@@ -40,6 +41,19 @@ std::optional<std::string_view> OnlyBlockOf(std::string_view frame) {
 char* WriteLittleEndian(char* out, size_t value, size_t bytes) {
   for (size_t i = 0; i < bytes; ++i) *out++ = static_cast<char>(value >> (8 * i));
   return out;
+}
+
+// Zstandard decodes the first frame after a change of dictionary by other code, which does not
+// refuse the same damaged blocks. So that a block is always sound or never, that frame is an empty
+// one.
+void Introduce(ZSTD_DCtx& context, const ZSTD_DDict* dictionary) {
+  constexpr uint32_t kLastRawBlock = 0b001;
+  std::array<char, kMagicSize + 1 + 1 + kBlockHeaderSize> frame{};
+  char* end = WriteLittleEndian(frame.data(), ZSTD_MAGICNUMBER, kMagicSize);
+  end = WriteLittleEndian(end, kSingleSegment, 1);
+  end = WriteLittleEndian(end, /*content size*/ 0, 1);
+  WriteLittleEndian(end, kLastRawBlock, kBlockHeaderSize);
+  ZSTD_decompress_usingDDict(&context, nullptr, 0, frame.data(), frame.size(), dictionary);
 }
 
 template <typename T>
@@ -83,6 +97,7 @@ std::span<char> BlockDecoder::Stage(size_t block_size) {
 
 bool BlockDecoder::Decode(const ZSTD_DDict* dictionary, std::span<char> out) {
   if (!context_) context_.reset(OrThrow(ZSTD_createDCtx()));
+  if (std::exchange(last_dictionary_, dictionary) != dictionary) Introduce(*context_, dictionary);
   char* end = WriteLittleEndian(frame_.data(), ZSTD_MAGICNUMBER, kMagicSize);
   end = WriteLittleEndian(end, kSingleSegment | kFourByteContentSize, 1);
   end = WriteLittleEndian(end, out.size(), 4);

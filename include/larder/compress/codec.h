@@ -53,6 +53,7 @@ class BlockDecoder {
   CPtr<ZSTD_DCtx, ZSTD_freeDCtx> context_;
   std::vector<char> frame_;
   size_t block_size_ = 0;
+  const ZSTD_DDict* last_dictionary_ = nullptr;  // Only to compare with.
 };
 
 }  // namespace larder
