@@ -1,5 +1,6 @@
 #include "larder/protocol/replies.h"
 
+#include "larder/base/copy_bytes.h"
 #include "larder/base/inlining.h"
 #include "larder/protocol/words.h"
 #include "protocol/dialects.h"

@@ -1,4 +1,3 @@
-#include "larder/base/inlining.h"
 #include "larder/base/numbers.h"
 #include "larder/protocol/words.h"
 #include "protocol/dialects.h"
@@ -10,7 +9,7 @@ std::string_view TextLineFor(const Request& request, WriteStatus status) {
   const bool stores = request.command == Command::kStore;
   switch (status) {
     case WriteStatus::kDone:
-      return "DELETED";
+      return stores ? "STORED" : "DELETED";
     case WriteStatus::kNotFound:
       return stores && !request.expected_cas ? "NOT_STORED" : "NOT_FOUND";
     case WriteStatus::kAlreadyExists:
@@ -22,24 +21,15 @@ std::string_view TextLineFor(const Request& request, WriteStatus status) {
   }
 }
 
-OUT_OF_LINE void WriteOtherTextOutcome(const Request& request, WriteStatus status, uint64_t number,
-                                       OutputQueue& out) {
+}  // namespace
+
+void WriteTextOutcome(const Request& request, WriteStatus status, uint64_t number,
+                      OutputQueue& out) {
   if (status == WriteStatus::kDone && request.command == Command::kArithmetic) {
     char* const start = out.Reserve(kMaxDecimalDigits + kLineEnd.size());
     out.Commit(WriteText(WriteDecimal(start, number), kLineEnd));
   } else {
     WriteLine(TextLineFor(request, status), out);
-  }
-}
-
-}  // namespace
-
-void WriteTextOutcome(const Request& request, WriteStatus status, uint64_t number,
-                      OutputQueue& out) {
-  if (status == WriteStatus::kDone && request.command == Command::kStore) {
-    out.Append(kStoredLine);
-  } else {
-    WriteOtherTextOutcome(request, status, number, out);
   }
 }
 

@@ -21,7 +21,6 @@
 
 namespace larder {
 
-inline constexpr std::string_view kStoredLine = "STORED\r\n";
 inline constexpr std::string_view kLastValueEnd = "\r\nEND\r\n";
 
 // Room for all that surrounds a hit's value, in any dialect, or for a meta reply's line. No flag
@@ -67,7 +66,7 @@ inline void WritePlainHit(const Request& request, const PlainValue& item, Output
 inline void WriteStored(const Request& request, uint32_t value_size, uint64_t cas,
                         OutputQueue& out) {
   if (request.quiet) return;
-  if (request.dialect == Dialect::kText) return out.Append(kStoredLine);
+  if (request.dialect == Dialect::kText) return out.Append("STORED\r\n");
   WriteOutcome(request, WriteStatus::kDone, {.cas = cas, .value_size = value_size}, 0, out);
 }
 

@@ -2,6 +2,7 @@
 
 #include "cache/core/locked_chain.h"
 #include "larder/base/copy_bytes.h"
+#include "larder/base/inlining.h"
 #include "larder/base/prefetch.h"
 
 namespace larder {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "larder/base/inlining.h"
+
 namespace larder {
 namespace {
 
